@@ -71,7 +71,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (the user's Python may be older)
         sys.exit(f"cipkit needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     try:
-        install("[dev,dask]" if command in ("test", "install") else "")
+        install("[dev,dask,grading,parquet,site]" if command in ("test", "install") else "")
     except KeyboardInterrupt:
         sys.exit("Interrupted. Run this command again to start afresh.")
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])

@@ -25,11 +25,16 @@ __all__ = [
 _HOMES = {
     "Interval": "cipkit.analysis.result",
     "Study": "cipkit.evaluation.results",
+    "compare": "cipkit.analysis.comparison",
     "evaluate": "cipkit.evaluation.study",
     "interval": "cipkit.analysis.one_call",
     "read_series": "cipkit.reading",
+    "read_table": "cipkit.reading",
+    "replicate": "cipkit.evaluation.experiment",
+    "run_until": "cipkit.analysis.run_length",
     "sample_size": "cipkit.analysis.planning",
     "sample_until": "cipkit.analysis.planning",
+    "summarize": "cipkit.analysis.summary",
 }
 
 
