@@ -8,13 +8,11 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import NoReturn
 
 import cipkit
 from cipkit.analysis.from_file import READING_OPTIONS, analyse_file, describe, parse_option
-from cipkit.course.copying import copy_course
-from cipkit.course.lab import open_lab
+from cipkit.course.commands import add_commands
 
 _FLAGS = "|".join([*READING_OPTIONS, "column", "level", "warmup"])
 _ARGUMENT = re.compile(rf"(?<![\w'\"])({_FLAGS})=")
@@ -62,17 +60,6 @@ def _interval(options: argparse.Namespace) -> None:
         print(result if wanted is None else f"{result}\n{result.outlook(wanted)}")
 
 
-def _lab(options: argparse.Namespace) -> None:
-    copied = copy_course(options.folder, solutions=not options.no_solutions)
-    print(f"Copied {len(copied.written)} files to {options.folder}.")
-    for name in copied.kept:
-        print(f"Kept your {name}. For a fresh copy, rename yours and run this again.")
-    if options.no_solutions and any(name.suffix == ".ipynb" for name in copied.kept):
-        print("The notebooks that were kept may hold solutions. For a handout, use a new folder.")
-    if not options.copy_only:
-        open_lab(options.folder)
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="cipkit", description="Confidence intervals for simulation output.")
     parser.add_argument("--version", action="version", version=cipkit.__version__)
@@ -91,12 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in READING_OPTIONS.items():
         ambiguous.add_argument(f"--{name}", help=text)
 
-    lab = commands.add_parser("lab", help="copy the notebooks to a folder, and open JupyterLab")
-    lab.set_defaults(run=_lab)
-    add = lab.add_argument
-    add("folder", metavar="DIR", nargs="?", type=Path, default="cipkit-course", help="%(default)s")
-    add("--copy-only", action="store_true", help="do not open JupyterLab")
-    add("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    add_commands(commands)
     return parser
 
 
