@@ -8,12 +8,14 @@ import pytest
 from scipy import stats
 
 import cipkit as ck
-from cipkit.evaluation.published import Disagreement, Reproduction
+from cipkit import display as viz
+from cipkit.evaluation.published import Disagreement, Reproduction, tally
 from cipkit.procedures import BatchMeans, NormalZ, Procedure, StudentFit, StudentT
 from cipkit.processes import IID
 
 SCHMEISER_YEH = Path(__file__).parent.parent / "notebooks/published/schmeiser_yeh.csv"
 HEADER = "item,row,column,published,reps,experiment,status,expected,expected_reps,note"
+DETAILED = f"{HEADER},finding,printed,edition"
 
 
 @pytest.fixture
@@ -21,10 +23,10 @@ def paper(tmp_path, monkeypatch):
     """Makes a Reproduction from CSV lines, in a folder of its own."""
     monkeypatch.chdir(tmp_path)
 
-    def make(*lines, name="Paper"):
-        padded = [line + "," * (HEADER.count(",") - line.count(",")) for line in lines]
-        Path("cells.csv").write_text("\n".join([HEADER, *padded]), encoding="utf-8")
-        return Reproduction(name, "cells.csv")
+    def make(*lines, name="Paper", header=HEADER, edition=1):
+        padded = [line + "," * (header.count(",") - line.count(",")) for line in lines]
+        Path("cells.csv").write_text("\n".join([header, *padded]), encoding="utf-8")
+        return Reproduction(name, "cells.csv", edition=edition)
 
     return make
 
@@ -138,6 +140,8 @@ def test_a_simulated_expected_value_brings_its_own_error(paper):
         ["T,a,x,1,,,misprint,2"],
         ["T,a,x,1,,,differs,,,Why."],
         ["T,a,x,1,,,agrees,2,,Why."],
+        ["T,a,x,1,,,fitted"],
+        ["T,a,x,1,,,fitted,2,,Why."],
     ],
 )
 def test_a_faulty_file_is_refused(paper, lines):
@@ -180,3 +184,86 @@ def test_save_replaces_only_this_papers_rows(paper):
         "B,T,a,x,1.0,1.03,0.029,agrees,",
         "B,T,a,y,7,8,0,misprint,Why.",
     ]
+
+
+def test_a_fitted_cell_faces_the_printed_value_and_the_test_for_drift(paper):
+    def compare(gap):
+        cells = paper(*(f"T,{row},x,0/1,,,fitted,,,Which choice." for row in range(9)))
+        return cells.compare("T", pd.DataFrame({"x": [gap] * 9, "x_se": 1.0}), reps=10)
+
+    assert compare(0.5).verdict == "fitted 9"
+    for gap, message in [(2, "drifts"), (4, "standard errors from 0/1")]:
+        with pytest.raises(Disagreement, match=message):
+            compare(gap)
+
+
+def test_a_cell_that_a_wrong_answer_would_match_is_marked(paper):
+    cells = paper("T,a,x,3/1", "T,b,x,4/1", "T,c,x,0/1", "T,d,x,9/1", header=DETAILED)
+    ours = pd.DataFrame({"x": [3, 4, 0, 9], "x_se": [1, 1, 0, 1]}, index=list("abcd"))
+    rival = {"a": {"x": 6}, "b": {"x": 7.6}, "d": {"x": 6}}
+    comparison = cells.compare("T", ours, reps=10, rivals={"a guess": rival})
+    assert list(comparison.table.also_agrees) == ["0; a guess", "", "", "a guess"]
+    assert "would also agree with 0 (1 of 4), a guess (2 of 4)." in repr(comparison)
+
+
+def test_the_tally_counts_findings_and_only_printed_numbers(paper):
+    cells = paper(
+        "T,a,x,1.0",
+        "T,b,x,0.0",
+        "T,c,x,1.0,,,fitted,,,A choice.",
+        "T,d,x,5/1,,,misprint,1/1,,One slip.,slip",
+        "T,e,x,6/1,,,misprint,1/1,,The same slip.,slip",
+        "T,f,x,7/1,,,misprint,1/1,,A wrong formula.,,no",
+        header=DETAILED,
+    )
+    comparison = cells.compare("T", pd.DataFrame({"x": [1, 0, 1, 1, 1, 1]}, index=list("abcdef")))
+    assert "7 | 1 misprint ‡" in repr(comparison)
+    assert cells.summary().to_dict("list") == {
+        "printed numbers": [2, 1, 2, 0],
+        "of which tell little": [1, 0, 0, 0],
+        "formulas evaluated": [0, 0, 1, 0],
+        "findings": [0, 1, 2, 0],
+    }
+    assert list(cells.save().loc["Paper"]) == [2, 1, 2, 0]
+    assert tally(pd.read_csv("figures/reproduction.csv")).equals(cells.summary())
+
+
+def test_an_old_notebook_skips_new_cells_and_a_new_one_refuses_an_old_file(paper):
+    lines = ["T,a,x,1.0", "T,b,x,2.0,,,,,,,,,2"]
+    for edition, rows in [(1, ["a"]), (2, ["a", "b"])]:
+        assert list(paper(*lines, header=DETAILED, edition=edition).published("T").index) == rows
+    for header, edition in [(HEADER, 2), (DETAILED, 3)]:
+        with pytest.raises(ValueError, match="earlier release than this notebook"):
+            paper(lines[0], header=header, edition=edition)
+
+
+@pytest.mark.parametrize("headers", [(HEADER, DETAILED), (DETAILED, HEADER)])
+def test_old_and_new_rows_share_one_ledger(paper, headers):
+    for name, header in zip("AB", headers, strict=True):
+        cells = paper("T,a,x,0.0,,,,,,Kept.", name=name, header=header)
+        cells.compare("T", {"a": {"x": 0}})
+        cells.save()
+    ledger = pd.read_csv("figures/reproduction.csv", dtype=str, keep_default_na=False)
+    assert ledger[["paper", "note"]].to_numpy().tolist() == [["A", "Kept."], ["B", "Kept."]]
+    assert sorted(ledger.also_agrees) == ["", "0"]
+
+
+def test_the_picture_puts_each_cell_at_published_and_ours(paper):
+    cells = paper("T,a,x,1/4", "T,b,x,2/1,,,differs,3/1,,Why.", "T,a,y,9/1")
+    comparison = cells.compare("T", {"a": {"x": 0.25, "y": 9}, "b": {"x": 3}})
+    _, ax = viz.figure()
+    viz.plot_comparison(ax, comparison, column="x")
+    drawn = {bars.get_label(): bars[0].get_xydata().tolist() for bars in ax.containers}
+    assert drawn == {"agrees": [[0.25, 0.25]], "differs": [[2, 3]]}
+    with pytest.raises(ValueError, match="Unknown column 'z'"):
+        viz.plot_comparison(ax, comparison, column="z")
+
+
+def test_folded_tables_stand_whole_in_the_text_that_nbval_checks(paper):
+    comparison = paper("<T>,a,x,1.0").compare("<T>", {"a": {"x": 1}})
+    fold = viz.folded(comparison, pd.DataFrame({"<y>": np.arange(1000, 1100)}))
+    assert repr(comparison) in repr(fold)
+    assert all(str(value) in repr(fold) for value in range(1000, 1100))
+    html = fold._repr_html_()
+    assert html.startswith("<details><summary>The numbers of &lt;T&gt; (agrees 1)</summary>")
+    assert "<y>" not in html

@@ -3,6 +3,7 @@
 from cipkit._formatting import with_errors
 from cipkit.display.explorer import Explorer, choice, choices, slider
 from cipkit.display.heat_map import plot_heat_map
+from cipkit.display.ledger import folded, plot_comparison
 from cipkit.display.picker import FilePicker
 from cipkit.display.plots import plot_coverage_function, plot_coverage_values, plot_intervals
 from cipkit.display.run_plots import (
@@ -31,11 +32,13 @@ __all__ = [
     "choices",
     "error_bars",
     "figure",
+    "folded",
     "legend",
     "log_axes",
     "look",
     "plot_autocorrelation",
     "plot_batch_sizes",
+    "plot_comparison",
     "plot_coverage_function",
     "plot_coverage_values",
     "plot_estimates",

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cipkit.display.style import error_bars, look, plain, reference_line
+from cipkit.display.style import COLORS, error_bars, look, plain, reference_line
 from cipkit.evaluation.results import Study
 
 
@@ -23,10 +23,14 @@ def plot_intervals(
     lows, highs = np.asarray(low), np.asarray(high)
     marks = (lows + highs) / 2 if estimate is None else np.asarray(estimate)
     too_low, too_high = highs < true_value, lows > true_value
-    kinds = [("cover", ~(too_low | too_high), "."), ("too low", too_low, "v")]
-    for index, (name, mask, marker) in enumerate([*kinds, ("too high", too_high, "^")]):
-        where, color = np.flatnonzero(mask) + 1, look(index)["color"]
-        ax.vlines(where, lows[mask], highs[mask], color=color, linewidth=2 if index else 1)
+    kinds = [
+        ("cover", ~(too_low | too_high), ".", COLORS[0], 1),
+        ("too low", too_low, "v", COLORS[1], 2),
+        ("too high", too_high, "^", COLORS[6], 2),  # not green, which reads as success
+    ]
+    for name, mask, marker, color, width in kinds:
+        where = np.flatnonzero(mask) + 1
+        ax.vlines(where, lows[mask], highs[mask], color=color, linewidth=width)
         ax.plot(where, marks[mask], marker, color=color, label=f"{name}: {mask.sum()}")
     reference_line(ax, true_value, "true value")
     ax.set(xlabel="sample", ylabel="interval")
