@@ -267,3 +267,25 @@ def test_folded_tables_stand_whole_in_the_text_that_nbval_checks(paper):
     html = fold._repr_html_()
     assert html.startswith("<details><summary>The numbers of &lt;T&gt; (agrees 1)</summary>")
     assert "<y>" not in html
+
+
+def test_a_trial_faces_the_printed_values_and_leaves_no_record(paper):
+    cells = paper(*(f"T,{row},x,0/1" for row in range(3)), "T,3,x,0/1,,,differs,9/1,,Why.")
+    for gaps, passing, passes in [([1, -1, 0, 0], 4, True), ([0, 0, -3, 9], 3, False)]:
+        trial = cells.trial("T", pd.DataFrame({"x": gaps, "x_se": 1.0}), reps=10)
+        assert list(trial.table.z) == gaps
+        assert (trial.table.passes.sum(), trial.passes) == (passing, passes)
+    drifting = cells.trial("T", pd.DataFrame({"x": [2] * 4, "x_se": 1.0}), reps=10)
+    assert (drifting.table.passes.all(), drifting.drift, drifting.passes) == (True, 4, False)
+    with pytest.raises(Disagreement, match="4 published numbers are not compared"):
+        cells.save()
+
+
+def test_an_exact_value_of_ours_carries_no_error_bar(paper):
+    cells = paper("T,a,x,2.045", "T,b,x,2.0", header=DETAILED)
+    assert "±" not in repr(cells.compare("T", {"a": {"x": 2.04523}}))
+    mixed = repr(
+        cells.compare("T", pd.DataFrame({"x": 2.045, "x_se": [0, 0.1]}, list("ab")), reps=9)
+    )
+    assert "2.04500\n" in mixed
+    assert "2.04 ± 0.10" in mixed

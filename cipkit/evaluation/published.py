@@ -1,7 +1,5 @@
 """Our numbers beside a paper's, with a verdict on each."""
 
-import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cipkit._formatting import paragraphs, plain_html, to_precision
 from cipkit._paths import figures_folder
+from cipkit.evaluation.verdicts import DETAILS, STATUSES, Comparison, tally
+
+__all__ = ["TOLERANCE", "Comparison", "Disagreement", "Reproduction", "Trial", "tally"]
 
 TOLERANCE = 3.5  # combined standard errors
-STATUSES = ("agrees", "fitted", "misprint", "differs")
 _COLUMNS = ["paper", "item", "row", "column", "published", "ours", "se", "status", "note"]
-_DETAILS = ["printed", "finding", "also_agrees"]
 _OPTIONAL = ["reps", "experiment", "status", "expected", "expected_reps", "note"]
 _KEY = ["item", "row", "column"]
 _NUMERICAL_ERROR = 1e-9
@@ -30,65 +28,16 @@ class Disagreement(AssertionError):
     """Our numbers contradict the paper's, and no reason is declared."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
-    """The compared cells of one item. `table` has the columns of reproduction.csv."""
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Each cell's gap `z` from the printed value, and their `drift`, both in standard errors."""
 
     table: pd.DataFrame
-
-    def _grid(self) -> pd.DataFrame:
-        cells: dict[str, dict[str, str]] = {}
-        marks = {note: index + 1 for index, note in enumerate(self._notes())}
-        for cell in self.table.to_dict("records"):
-            text = f"{cell['published'].removesuffix('/1')} | {_rounded(cell)}"
-            if cell["status"] != "agrees":
-                text += f" {cell['status']}"
-            if cell.get("printed") == "no":
-                text += " ‡"
-            if cell.get("also_agrees"):
-                text += " †"
-            if cell["note"]:
-                text += f" [{marks[cell['note']]}]"
-            cells.setdefault(cell["row"], {})[cell["column"]] = text
-        grid = pd.DataFrame(list(cells.values()), index=list(cells))
-        return grid.fillna("")
-
-    def _notes(self) -> list[str]:
-        return [note for note in self.table["note"].unique() if note]
+    drift: float
 
     @property
-    def verdict(self) -> str:
-        """How many cells have each status, such as "agrees 5, differs 1"."""
-        counts = self.table["status"].value_counts().sort_index()
-        return ", ".join(f"{status} {count}" for status, count in counts.items())
-
-    def _lines(self, layout: str) -> list[str]:
-        item = self.table["item"].iloc[0]
-        heading = f"{item}: {layout} ours ± combined standard error ({self.verdict})"
-        lines = [heading, *(f"[{i + 1}] {note}" for i, note in enumerate(self._notes()))]
-        table = _with_details(self.table)
-        if (table["printed"] == "no").any():
-            lines.append("‡ Not a printed number: the source's formula, evaluated by us.")
-        rivals = Counter(name for names in table["also_agrees"] for name in names.split("; "))
-        if counts := [f"{name} ({n} of {len(table)})" for name, n in rivals.items() if name]:
-            lines.append(f"† Tells little, since it would also agree with {', '.join(counts)}.")
-        return lines
-
-    def __repr__(self) -> str:
-        heading, *notes = self._lines("published |")
-        return "\n".join([heading, self._grid().to_string(), *notes])
-
-    def _repr_html_(self) -> str:
-        heading, *notes = self._lines("published (in italics) above")
-        grid = self._grid().map(_cell_html).rename(index=plain_html, columns=plain_html)
-        return paragraphs([heading]) + grid.to_html(border=0, escape=False) + paragraphs(notes)
-
-
-def _cell_html(text: str) -> str:
-    """Two lines, since published and ours side by side run into the neighbouring cells."""
-    published, _, ours = plain_html(text).partition(" | ")
-    ours = re.sub("fitted|misprint|differs", r"<b>\g<0></b>", ours).replace(" ± ", "&nbsp;±&nbsp;")
-    return f"<i>{published}</i><br>{ours}" if text else ""
+    def passes(self) -> bool:
+        return bool(self.table["passes"].all() and abs(self.drift) <= TOLERANCE)
 
 
 class Reproduction:
@@ -118,10 +67,10 @@ class Reproduction:
     def __init__(self, paper: str, path: str | Path, *, edition: int = 1) -> None:
         self.paper = paper
         cells = pd.read_csv(path, dtype=str, keep_default_na=False)
-        detailed = not {"edition", *_DETAILS}.isdisjoint(cells.columns)
-        self._columns = _COLUMNS + _DETAILS if detailed else _COLUMNS
+        detailed = not {"edition", *DETAILS}.isdisjoint(cells.columns)
+        self._columns = _COLUMNS + DETAILS if detailed else _COLUMNS
         cells = _of_edition(cells, edition, path)
-        columns = [*_KEY, "published", *_OPTIONAL, *_DETAILS]
+        columns = [*_KEY, "published", *_OPTIONAL, *DETAILS]
         self._cells = cells.reindex(columns=columns, fill_value="")
         self._results: dict[tuple[str, ...], Mapping[Any, Any]] = {}
         if self._cells.duplicated(_KEY).any():
@@ -155,25 +104,41 @@ class Reproduction:
         A match tells little if a wrong answer would match too. A cell is marked so when 0 lies
         within its tolerance, or the value of one of the `rivals`: {name: a table like `ours`}.
         """
+        table = self._judged(self._item(item), ours, se, reps)
+        _raise_if_off(table)
+        others = {name: _as_table(values) for name, values in (rivals or {}).items()}
+        table["also_agrees"] = [_passing(cell, others) for cell in table.to_dict("records")]
+        table["status"] = table["status"].replace("", "agrees")
+        for result in table.to_dict("records"):
+            self._results[tuple(result[key] for key in _KEY)] = result
+        detailed = rivals or self._columns != _COLUMNS
+        return Comparison(table[[*_COLUMNS, *DETAILS, "exact"] if detailed else _COLUMNS])
+
+    def trial(
+        self, item: str, ours: Values, *, se: pd.DataFrame | None = None, reps: int | None = None
+    ) -> Trial:
+        """Would these values pass as the printed ones? As `compare`, but no record and no raise."""
+        table = self._judged(self._item(item).assign(status=""), ours, se, reps)
+        table["passes"] = table["z"].abs() <= TOLERANCE
+        columns = ["row", "column", "published", "ours", "se", "z", "passes"]
+        return Trial(table[columns], _drift(table))
+
+    def _judged(
+        self, cells: pd.DataFrame, ours: Values, se: pd.DataFrame | None, reps: int | None
+    ) -> pd.DataFrame:
+        item = cells["item"].iloc[0]
         values, errors = _as_table(ours), _as_table(se if se is not None else {})
-        cells = self._item(item)
         cells = cells[cells["row"].isin(values.index) & cells["column"].isin(values.columns)]
         if cells.empty:
             raise ValueError(f"No row and column of ours is in {item!r}:\n{self.published(item)}")
-        others = {name: _as_table(table) for name, table in (rivals or {}).items()}
         judged = []
         for cell in cells.to_dict("records"):
             row, column = cell["row"], cell["column"]
             error = errors[column] if se is not None else values.get(f"{column}_se")
             our_se = 0.0 if error is None else float(error[row])
             verdict = _judge(cell, float(values[column][row]), our_se, reps)
-            judged.append(cell | verdict | {"also_agrees": _passing(cell, verdict["se"], others)})
-        table = pd.DataFrame(judged).assign(paper=self.paper)
-        _raise_if_off(table)
-        table["status"] = table["status"].replace("", "agrees")
-        for result in table.to_dict("records"):
-            self._results[tuple(result[key] for key in _KEY)] = result
-        return Comparison(table[_COLUMNS + _DETAILS if rivals else self._columns])
+            judged.append(cell | verdict | {"exact": our_se == 0})
+        return pd.DataFrame(judged).assign(paper=self.paper)
 
     def summary(self) -> pd.DataFrame:
         """The `tally` of this paper, once every cell has been compared."""
@@ -206,30 +171,6 @@ class Reproduction:
         if cells.empty:
             raise ValueError(f"Unknown item {item!r}; known: {list(self._cells['item'].unique())}.")
         return cells
-
-
-def tally(ledger: pd.DataFrame) -> pd.DataFrame:
-    """For each status, what one paper's rows of reproduction.csv amount to.
-
-    A formula that we evaluated is no printed number, but an error in it is a finding.
-    """
-    table = _with_details(ledger)
-    table["finding"] = table["finding"].where(table["finding"] != "", table["note"])
-    counts = {}
-    for status in STATUSES:
-        cells = table[table["status"] == status]
-        printed = cells[cells["printed"] != "no"]
-        counts[status] = {
-            "printed numbers": len(printed),
-            "of which tell little": int((printed["also_agrees"] != "").sum()),
-            "formulas evaluated": len(cells) - len(printed),
-            "findings": 0 if status == "agrees" else cells["finding"].nunique(),
-        }
-    return pd.DataFrame.from_dict(counts, orient="index")
-
-
-def _with_details(table: pd.DataFrame) -> pd.DataFrame:
-    return table.reindex(columns=["status", "note", *_DETAILS]).astype(object).fillna("")
 
 
 def _of_edition(cells: pd.DataFrame, edition: int, path: str | Path) -> pd.DataFrame:
@@ -286,10 +227,11 @@ def _is_gap(cell: Mapping[Any, str]) -> bool:
     return cell["status"] in ("misprint", "differs")
 
 
-def _passing(cell: Mapping[Any, str], se: float, rivals: Mapping[str, pd.DataFrame]) -> str:
+def _passing(cell: Mapping[Any, Any], rivals: Mapping[str, pd.DataFrame]) -> str:
     """The wrong answers that would match this cell too. An exact 0 is a sharp test, and stays."""
     if _is_gap(cell):
         return ""
+    se = cell["se"]
     answers = {"0": 0.0} if se else {}
     for name, table in rivals.items():
         if cell["row"] in table.index and cell["column"] in table.columns:
@@ -308,11 +250,7 @@ def _raise_if_off(table: pd.DataFrame) -> None:
                 for cell in off.to_dict("records")
             )
         )
-    agreeing = table[table["status"].isin(["", "fitted"])]
-    # Cells from the same runs move together, so each experiment counts once.
-    groups = agreeing["experiment"].where(agreeing["experiment"] != "", agreeing.index.astype(str))
-    scores = agreeing["z"].groupby(groups).mean()
-    drift = scores.sum() / np.sqrt(max(len(scores), 1))
+    drift = _drift(table[table["status"].isin(["", "fitted"])])
     if abs(drift) > TOLERANCE:
         raise Disagreement(
             f"{table['item'].iloc[0]} drifts: each cell is close, but together ours lie "
@@ -320,10 +258,11 @@ def _raise_if_off(table: pd.DataFrame) -> None:
         )
 
 
-def _rounded(cell: Mapping[Any, Any]) -> str:
-    if cell["se"] == 0:
-        return f"{round(cell['ours'], 10) + 0.0:.6g}"
-    return f"{to_precision(cell['ours'], cell['se'])} ± {to_precision(cell['se'], cell['se'])}"
+def _drift(table: pd.DataFrame) -> float:
+    """The cells' common gap in standard errors. Those of one experiment move together: one vote."""
+    groups = table["experiment"].where(table["experiment"] != "", table.index.astype(str))
+    scores = table["z"].groupby(groups).mean()
+    return float(scores.sum() / np.sqrt(max(len(scores), 1)))
 
 
 def _label(cell: Mapping[Any, Any]) -> str:
