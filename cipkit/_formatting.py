@@ -1,12 +1,23 @@
 """Numbers and tables as text. HTML output escapes everything."""
 
 import math
+import re
+import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_IN_ASCII = {
+    **dict.fromkeys("–—−", "-"),
+    **dict.fromkeys("‘’", "'"),
+    **dict.fromkeys("“”", '"'),
+    **{"±": "+/-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "→": "->"},
+    **{"…": "...", "∞": "inf", "√": "sqrt ", "²": "^2"},
+}
 
 
 def to_precision(value: float, precision: float) -> str:
@@ -47,10 +58,39 @@ class Report:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines())
+        return for_console("\n".join(self._lines()))
 
     def _repr_html_(self) -> str:
         return report_html(self._lines())
+
+
+def for_console(text: str) -> str:
+    """`text` as standard output can print it, and with nothing in it that steers a terminal.
+
+    A symbol that a legacy encoding lacks is spelt in ASCII; any other character is escaped.
+    """
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if not _encodes("±", encoding):
+        text = text.replace(" ± ", "+/-")  # as wide, so that a table's columns stay in line
+    return "".join(_shown(char, encoding) for char in text)
+
+
+def _shown(char: str, encoding: str) -> str:
+    steers = char != "\n" and not char.isprintable() and unicodedata.category(char) != "Zs"
+    if not steers and _encodes(char, encoding):
+        return char
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, ""))
+    if greek:
+        return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
+    return _IN_ASCII.get(char) or char.encode("unicode_escape").decode()
+
+
+def _encodes(char: str, encoding: str) -> bool:
+    try:
+        char.encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def report_html(lines: Sequence[str]) -> str:
@@ -68,9 +108,14 @@ def paragraphs(lines: Iterable[str]) -> str:
 
 
 def plain_html(text: str) -> str:
-    """Escape markup. A dollar sign gets an element of its own, so that MathJax cannot pair it."""
-    return escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    """Escape markup, and whatever would be typeset as mathematics."""
+    return _without_mathematics(escape(text))
 
 
 def table_html(table: "pd.DataFrame") -> str:
-    return table.to_html(border=0).replace("$", "<span>$</span>")
+    return _without_mathematics(table.to_html(border=0))
+
+
+def _without_mathematics(html: str) -> str:
+    """Each dollar sign and backslash gets an element of its own, where MathJax cannot pair it."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cipkit._arrays import Floats
-from cipkit._formatting import paragraphs, table_html, with_errors
+from cipkit._formatting import for_console, paragraphs, table_html, with_errors
 from cipkit.evaluation import measures
 from cipkit.processes.base import Process
 
@@ -114,7 +114,8 @@ class Study:
         )
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), with_errors(self.table).to_string(), *self.warnings])
+        table = with_errors(self.table).to_string()
+        return for_console("\n".join([self._heading(), table, *self.warnings]))
 
     def _repr_html_(self) -> str:
         table = table_html(with_errors(self.table))
