@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import nbformat
@@ -55,6 +54,5 @@ def test_a_handout_lacks_the_solutions_and_nothing_else(run, tmp_path):
     for original in notebooks_folder().glob("*.ipynb"):
         whole, handout = (nbformat.read(path, 4) for path in (original, tmp_path / original.name))
         nbformat.validate(handout)
-        assert "<details>" not in json.dumps(handout)
-        for ours, theirs in zip(whole.cells, handout.cells, strict=True):
-            assert theirs.source == ("" if ours.source.startswith("<details>") else ours.source)
+        folded = ("<details><summary>Solution", "<details><summary>Answer")
+        assert handout.cells == [cell for cell in whole.cells if not cell.source.startswith(folded)]

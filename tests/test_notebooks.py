@@ -1,4 +1,4 @@
-"""A copy of each notebook runs under strict nbval, followed by its explorers and solutions."""
+"""A copy of each notebook runs under strict nbval, with its exercises and explorers tried."""
 
 import os
 import re
@@ -10,6 +10,8 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
+
+from cipkit.course.cells import FOLDED, exercises, tags
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -28,14 +30,29 @@ def unchecked_cell(source):
     return nbformat.v4.new_code_cell(f"# NBVAL_IGNORE_OUTPUT\n{source}", execution_count=1)
 
 
+def exercise_trial(cells):
+    """A cell that tries the starter, the solution and the wrong answers, and leaves no names."""
+    parts = {
+        "name": cells.name,
+        "starter": cells.starter.source,
+        "check": cells.check.source,
+        "solution": cells.code,
+        "result": cells.result,
+    }
+    walk = f"__import__('runpy').run_path({str(ROOT / 'tests/exercise_walk.py')!r})"
+    return unchecked_cell(f"{walk}['try_exercise'](globals(), **{parts!r})")
+
+
 @each_notebook
 def test_notebook_reproduces_its_outputs(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     texts = [output.get("data", {}).get("text/plain", "") for output in outputs(notebook)]
     explorers = sum(text.startswith("Explorer:") for text in texts)
-    walk = (Path(__file__).parent / "explorer_walk.py").read_text("utf-8")
+    walk = (ROOT / "tests/explorer_walk.py").read_text("utf-8")
     notebook.cells.append(unchecked_cell(f"{walk}\nwalk_all({explorers})"))
-    for solution in solutions(notebook):
+    for cells in exercises(notebook):
+        notebook.cells.insert(notebook.cells.index(cells.starter), exercise_trial(cells))
+    for solution in [] if exercises(notebook) else solutions(notebook):
         blocks = re.findall(r"```python\n(.*?)```", solution, flags=re.DOTALL)
         notebook.cells.append(unchecked_cell("\n".join(blocks)))
     copy = shutil.copytree(path.parent, tmp_path / "course")
@@ -58,10 +75,38 @@ def test_notebook_reproduces_its_outputs(path, tmp_path):
 
 
 @each_notebook
-def test_notebook_has_folded_solutions_with_code(path):
-    folded = solutions(nbformat.read(path, as_version=4))
-    assert len(folded) >= 3
-    assert all(text.startswith("<details>") and "```python" in text for text in folded)
+def test_notebook_follows_the_convention_for_exercises(path):
+    notebook = nbformat.read(path, as_version=4)
+    found = exercises(notebook)
+    if not found:
+        pytest.skip("not converted yet")
+    assert len(solutions(notebook)) == len(found) == len({cells.name for cells in found}) >= 3
+    imported = f"from cipkit.exercises import {path.stem[3:]} as check"
+    assert any(imported in cell.source for cell in notebook.cells)
+    for number, cells in enumerate(found, 1):
+        assert cells.exercise.source.startswith(f"**{number}.** ")
+        assert cells.starter.cell_type == cells.check.cell_type == "code"
+        assert cells.check.source.endswith(")")
+        assert cells.check.outputs[0].data["text/plain"].startswith("Not answered yet")
+        assert "assert " not in cells.code, "a solution shows its result, and the check tests it"
+        assert bool(cells.written) == bool(cells.definition(path.stem).written), cells.name
+        assert not cells.written or cells.written.source.startswith("*Your answer")
+
+
+@each_notebook
+def test_notebook_folds_its_answers(path):
+    notebook = nbformat.read(path, as_version=4)
+    if not exercises(notebook):
+        pytest.skip("not converted yet")
+    order = ""
+    for cell in notebook.cells:
+        if tags(cell) & FOLDED:
+            summary = "Solution" if "solution" in tags(cell) else "Answer"
+            assert cell.cell_type == "markdown"
+            assert cell.source.startswith(f"<details><summary>{summary}</summary>\n\n")
+            assert cell.source.endswith("\n\n</details>")
+        order += "?" * ("Predict first" in cell.source) + "!" * ("prediction-answer" in tags(cell))
+    assert order == "?!" * order.count("?"), "each Predict first (?) needs one folded answer (!)"
 
 
 @each_notebook

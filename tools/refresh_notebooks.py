@@ -11,6 +11,8 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
+from cipkit.course.cells import exercises
+
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {
@@ -22,16 +24,23 @@ METADATA = {
 def tidy(notebook: Any) -> None:
     """Keep each explorer's picture but not its widget, which needs a kernel to display."""
     notebook.metadata = METADATA
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            for output in cell.outputs:
-                output.get("data", {}).pop(WIDGET_VIEW, None)
-            # An erased progress bar leaves an output with no data.
-            cell.outputs = [output for output in cell.outputs if output.get("data", True)]
+    for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code"), 1):
+        cell.execution_count = count
+        for output in cell.outputs:
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+            if "execution_count" in output:
+                output.execution_count = count
+        # An erased progress bar leaves an output with no data.
+        cell.outputs = [output for output in cell.outputs if output.get("data", True)]
 
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
+    # Each solution runs in place of its starter, on a copy of the notebook's variables.
+    trials = []
+    for cells in exercises(notebook):
+        trials.append(nbformat.v4.new_code_cell(f"exec({cells.code!r}, dict(globals()))"))
+        notebook.cells.insert(notebook.cells.index(cells.starter), trials[-1])
     NotebookClient(
         notebook,
         kernel_name="python3",
@@ -41,6 +50,9 @@ def refresh(path: Path) -> None:
         coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
     ).execute()
+    for cells, trial in zip(exercises(notebook), trials, strict=True):
+        cells.record_result("".join(o.text for o in trial.outputs if o.get("name") == "stdout"))
+        notebook.cells.remove(trial)
     tidy(notebook)
     path.write_text(nbformat.writes(nbformat.from_dict(notebook)) + "\n", "utf-8", newline="\n")
 

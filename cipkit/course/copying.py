@@ -5,6 +5,8 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from cipkit.course.cells import FOLDED, tags
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 _PATTERNS = ("[0-9][0-9]_*.ipynb", "published/*.csv", "data/*.csv")
 
@@ -42,11 +44,9 @@ def copy_course(target: Path, *, solutions: bool = True) -> Copied:
 
 
 def without_solutions(content: bytes) -> bytes:
-    """The notebook with an empty code cell in place of each solution."""
+    """The notebook without its solutions and the answers to its predictions."""
     notebook = json.loads(content)
-    for cell in notebook["cells"]:
-        if "solution" in cell["metadata"].get("tags", []):
-            cell.update(cell_type="code", metadata={}, source=[], outputs=[], execution_count=None)
+    notebook["cells"] = [cell for cell in notebook["cells"] if not tags(cell) & FOLDED]
     return (json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n").encode()
 
 

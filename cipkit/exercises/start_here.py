@@ -1,0 +1,69 @@
+"""Checks for notebook 00."""
+
+from typing import Any
+
+import numpy as np
+
+import cipkit as ck
+from cipkit.course.checking import Exercise, near, number, require
+
+calm_queue = Exercise(
+    written=1,
+    wrong=[
+        "calm_coverage = ck.evaluate(StudentT(), queue, n=1000, reps=500, rng=1).table.coverage",
+        "calm_coverage = ck.evaluate(StudentT(), calm, n=1000, reps=2000, rng=1).table.coverage",
+        "calm_coverage *= 100",
+    ],
+    right=[
+        "low, high = StudentT().fit(calm.sample(1000, reps=2000, rng=7)).interval(0.9)\n"
+        "calm_coverage = np.mean((low <= 0.5) & (0.5 <= high))"
+    ],
+)
+
+
+@calm_queue.part(points=2)
+def _(calm_coverage: Any) -> None:
+    hint = "Is the level 0.9, and does the server handle two customers a minute?"
+    near(calm_coverage, 0.406, within=0.045, hint=hint)  # 0.406 ± 0.002 from 50,000 runs
+
+
+shuffle = Exercise(
+    written=1,
+    wrong=[
+        "shuffled = ck.interval(waits, level=0.9)",
+        "shuffled = ck.interval(np.random.default_rng(1).choice(waits, 5000), level=0.9)",
+        "shuffled = ck.interval(np.random.default_rng(1).permutation(waits))",
+        "shuffled = np.random.default_rng(1).permutation(waits)",
+    ],
+    right=["shuffled = ck.interval(waits[np.argsort(rng.random(5000))], level=0.9)"],
+)
+
+
+@shuffle.part(points=2)
+def _(shuffled: Any, waits: Any) -> None:
+    require(hasattr(shuffled, "half_width"), "Give the whole result of ck.interval.")
+    require(shuffled.level == 0.9, "The level should be 0.9.")
+    require(
+        shuffled.n == len(waits) and np.isclose(shuffled.estimate, waits.mean()),
+        "The average has changed. A shuffle keeps every value exactly once.",
+    )
+    require(
+        shuffled.half_width < 5 * waits.std() / np.sqrt(len(waits)),
+        "The values still come in waves. Pass on the array that rng.permutation returns.",
+    )
+
+
+short_runs = Exercise(
+    written=1,
+    wrong=["warned = sum(bool(ck.interval(run).warnings) for run in runs)", "warned = 50"],
+    right=["warned = sum('too short' in str(ck.interval(run[:200])) for run in runs)"],
+)
+
+
+@short_runs.part(points=2)
+def _(warned: Any, runs: Any) -> None:
+    require(number(warned).is_integer(), "Give the number of runs, not their share.")
+    results = [ck.interval(run[:200], level=0.9) for run in runs]
+    count = sum(bool(result.warnings) for result in results)
+    # Counting only the warnings about length may give one or two fewer.
+    near(warned, count - 1, within=1, hint="Cut each run to run[:200], and look at .warnings.")
