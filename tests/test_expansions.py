@@ -52,9 +52,10 @@ def test_second_order_with_known_variance_leaves_one_over_n_squared(level):
     assert slope(n, exact - term) == pytest.approx(-2, abs=0.05)
 
 
-def test_second_order_on_normal_data_leaves_one_over_n_squared():
-    n, normal = np.array([100, 1000, 10_000]), {"skewness": 0, "excess_kurtosis": 0, "level": 0.9}
-    exact = 2 * stats.t.cdf(Z, n - 1) - 1.9
+@pytest.mark.parametrize("level", [0.5, 0.9, 0.99])
+def test_second_order_on_normal_data_leaves_one_over_n_squared(level):
+    n, normal = np.array([100, 1000, 10_000]), {"skewness": 0, "excess_kurtosis": 0, "level": level}
+    exact = 2 * stats.t.cdf(stats.norm.isf((1 - level) / 2), n - 1) - 1 - level
     term = second_order_error(n, **normal, interval="z")
     assert slope(n, exact - term) == pytest.approx(-2, abs=0.05)
     assert not second_order_error(n, **normal, interval="t").any()
@@ -79,12 +80,12 @@ def t_cdf():
     return np.array(sizes), np.vectorize(cdf)
 
 
-@pytest.mark.parametrize("split", [0.05, 0.08])
-def test_theorem_3_2_leaves_one_over_n(t_cdf, split):
-    n, cdf = t_cdf
+@pytest.mark.parametrize(("level", "split"), [(0.9, 0.05), (0.9, 0.08), (0.5, 0.25), (0.99, 0.005)])
+def test_theorem_3_2_leaves_one_over_n(t_cdf, level, split):
+    (n, cdf), rest = t_cdf, 1 - level - split
     too_low = cdf(stats.norm.ppf(split), n) - split
-    too_high = 1 - cdf(stats.norm.isf(0.1 - split), n) - (0.1 - split)
-    error = estimated_variance_error(n, skewness=2, level=0.9, split=split)
+    too_high = 1 - cdf(stats.norm.isf(rest), n) - rest
+    error = estimated_variance_error(n, skewness=2, level=level, split=split)
     assert slope(n, too_low - error.too_low) == pytest.approx(-1, abs=0.15)
     assert slope(n, too_high - error.too_high) == pytest.approx(-1, abs=0.15)
 
@@ -94,12 +95,14 @@ def test_theorem_3_3_the_quantile_moves_a_tail_by_one_over_n(t_cdf):
     assert slope(n, cdf(-Z, n) - cdf(stats.t.ppf(0.05, n - 1), n)) == pytest.approx(-1, abs=0.1)
 
 
+# At 68% the skewness term vanishes, and near 90% the kurtosis term does.
+@pytest.mark.parametrize("level", [0.5, 0.68, 0.9, 0.99])
 @pytest.mark.parametrize("interval", ["t", "z"])
-def test_second_order_leaves_less_than_one_over_n(t_cdf, interval):
+def test_second_order_leaves_less_than_one_over_n(t_cdf, interval, level):
     n, cdf = t_cdf
-    q = stats.t.isf(0.05, n - 1) if interval == "t" else Z
-    actual = cdf(q, n) - cdf(-q, n) - 0.9
-    term = second_order_error(n, **EXPONENTIAL, interval=interval)
+    q = stats.t.isf((1 - level) / 2, n - 1 if interval == "t" else np.inf)
+    actual = cdf(q, n) - cdf(-q, n) - level
+    term = second_order_error(n, **(EXPONENTIAL | {"level": level}), interval=interval)
     assert slope(n, actual - term) < -1.5
     assert actual[-1] == pytest.approx(term[-1], rel=0.05)
 
