@@ -19,7 +19,8 @@ class Autoregressive(Procedure):
     `max_order`, by default the lesser of 10·log₁₀n and n/4. The degrees of freedom are
     ν = nb/(2(p − Σ(p − 2j)φⱼ)), kept between 1 and n − 1. So p = 0 gives Student's interval.
     Assumes a stationary run that a short autoregression describes well. Due to Fishman, and
-    known to us at second hand; row A of Strelen's Table 2.
+    known to us at second hand. The use of AIC was chosen by looking at row A of Strelen's Table 2,
+    which is too noisy to confirm it: plain batch means matches that row too.
 
     >>> "%.3f %.3f" % Autoregressive().fit([1, 2, 3]).interval(0.9)
     '0.314 3.686'

@@ -164,7 +164,8 @@ class MinMax(_MinMaxProcedure):
 
     The only level is 1 − Fʷ − (1 − F)ʷ, where F = `prob_below` is the probability that an
     estimate is at most the true value. F = 1/2 makes it the *median interval*. Assumes that F is
-    right and that the batches are independent; no variance need exist.
+    right and that the batches are independent; no variance need exist. For the mean of skewed
+    values F is not 1/2, and the median interval covers less often than its level.
 
     `statistic(batch)` gives one estimate, by default the mean. A batch may hold records, for a
     function of several estimators. A statistic with an `axis` parameter gets all batches at once.
@@ -197,7 +198,8 @@ class ReplicationMinMax(_MinMaxProcedure):
     """`MinMax` with one estimate from each of w independent runs, less its first `warmup` values.
 
     Takes an array of shape (..., w, n), or a list of runs, whose lengths may differ. The level is
-    exact if `prob_below` is right for every run. Source: Strelen, section 2.
+    exact if `prob_below` is right for every run; for the mean of skewed values 1/2 is not, and the
+    interval covers less often. Source: Strelen, section 2.
 
     >>> fit = ReplicationMinMax(warmup=1).fit([[9, 0, 2], [9, 1, 3], [9, 2, 4]])
     >>> fit.level, "%g %g" % fit.interval(fit.level)
