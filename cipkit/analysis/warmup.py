@@ -1,16 +1,88 @@
-"""How many values to delete from the start of a run."""
+"""How many values to delete from the start of a run. docs/run-length.md measures the rules."""
 
+import math
+from collections.abc import Iterator
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from cipkit._arrays import Floats
 from cipkit._checks import check_count, check_length
+from cipkit.procedures.batching import block_means
 from cipkit.procedures.replication import as_replications
 
-Warmup: TypeAlias = int | Literal["auto"]
+Warmup: TypeAlias = int | Literal["auto", "mser"]
 
 _BATCH = 5
+_FEWEST = 20
+_BLOCKS = 1024  # numerical resolution
+
+# Picked among a few round values on the development cases of benchmarks/warmup.py.
+_FEWEST_STRETCHES = 16
+_CLEAR = 2.0  # times as far out as any later stretch
+_MARGIN = 1.5
+_SUSPECT = 0.5
+_MARGIN_AVERAGED = 2
+
+
+def safe_warmup(run: Floats, *, averaged: bool = False) -> tuple[int, tuple[str, ...]]:
+    """The warm-up by `blocks_to_delete`, and a warning if it is not over by half-way.
+
+    >>> noise = np.tile([0.0, 1.0], 20)
+    >>> safe_warmup(noise)[0], safe_warmup(np.r_[np.full(10, 50.0), noise])[0]
+    (0, 15)
+    """
+    check_length(run, _FEWEST, 'warmup="auto"')
+    blocks, sizes = block_means(run - run[-1], _BLOCKS)
+    count, settled = blocks_to_delete(blocks, averaged=averaged)
+    return int(sizes[:count].sum()), () if settled else (_not_over("The automatic warm-up"),)
+
+
+def blocks_to_delete(blocks: Floats, *, averaged: bool = False) -> tuple[int, bool]:
+    """How many of a run's block means to delete, at most half, and whether that is enough.
+
+    Nothing goes unless the start is clearly unusual. Then the run is cut where it first reaches
+    its late level, plus a margin. The precision of what remains has no say, so the cut does not
+    flatter the interval.
+
+    `averaged` says that the run is the mean across replications. Their spread cannot show a bias
+    that they all share, so a merely suspect start goes too.
+    """
+    half, end = blocks.size // 2, 0
+    # What remains is tested again, for a transient that overshoots or has a faint tail.
+    while end < half and (more := next(_unusual_starts(blocks[end:], half - end, _CLEAR), 0)):
+        end += more
+    settled = end < half
+    if averaged:
+        end += max(_unusual_starts(blocks[end:], half - end, _SUSPECT), default=0)
+    return min(math.ceil(end * (_MARGIN_AVERAGED if averaged else _MARGIN)), half), settled
+
+
+def _unusual_starts(blocks: Floats, most: int, ratio: float) -> Iterator[int]:
+    """Where each moving average that starts `ratio` times as far out as it ever goes again first
+    reaches the level of the blocks after `most`.
+
+    The averages span 1, 2, 4, … blocks: short ones see a wild start, and long ones a faint bias
+    under noise. The run's own extremes set the scale, which allows for skewness.
+    """
+    # Sums run from the end, so a wild start cannot swamp them.
+    tails = np.append(np.cumsum(blocks[::-1] - blocks[most:].mean())[::-1], 0.0)
+    for power in range(max(1, blocks.size // _FEWEST_STRETCHES).bit_length()):
+        window = 2**power
+        sums = tails[:-window] - tails[window:]
+        side = np.sign(sums[0])
+        sums *= side
+        back = min(int((sums <= 0).argmax()) + window - 1, most)
+        level = side * tails[back] * (window / (blocks.size - back))
+        if sums[0] - level > ratio * max(sums[back:].max() - level, 0):
+            yield back
+
+
+def _not_over(rule: str) -> str:
+    return (
+        f"{rule} deleted half of the run, the most that it may: the warm-up may not be over. "
+        "Run for longer."
+    )
 
 
 def mser5(run: Floats) -> tuple[int, tuple[str, ...]]:
@@ -22,7 +94,7 @@ def mser5(run: Floats) -> tuple[int, tuple[str, ...]]:
     >>> mser5(np.r_[np.full(10, 50.0), np.tile([0.0, 1.0], 20)])[0]
     10
     """
-    check_length(run, 4 * _BATCH, 'warmup="auto"')
+    check_length(run, _FEWEST, 'warmup="mser"')
     k = run.size // _BATCH
     # Sums run from the end and about a late value, so a wild start cannot swamp them.
     means = (run[: k * _BATCH] - run[-1]).reshape(k, _BATCH).mean(axis=1)[::-1]
@@ -31,14 +103,12 @@ def mser5(run: Floats) -> tuple[int, tuple[str, ...]]:
     with np.errstate(under="ignore"):
         scores = (np.cumsum(means**2) - np.cumsum(means) ** 2 / kept) / kept**2
     deleted = int(np.argmin(scores[::-1][: k // 2 + 1]))
-    unsettled = (
-        "MSER-5 deleted half of the run, the most that it may: the warm-up may not be over. "
-        "Run for longer.",
-    )
-    return deleted * _BATCH, unsettled if deleted == k // 2 else ()
+    return deleted * _BATCH, (_not_over("MSER-5"),) if deleted == k // 2 else ()
 
 
-def choose_warmup(warmup: Any, run: Floats) -> tuple[int, tuple[str, ...]]:
+def choose_warmup(
+    warmup: Any, run: Floats, *, averaged: bool = False
+) -> tuple[int, tuple[str, ...]]:
     """The count that `warmup` asks for, and any warning about it."""
     if isinstance(warmup, str):
         if warmup != "auto":
