@@ -128,6 +128,43 @@ def test_a_simulators_error_names_the_model_and_the_replication(sharing, replica
         study(process=Simulator(my_model, mean=0.5), **sharing)
 
 
+SCENARIOS = {"slow": {"rate": 1}, "fast": {"rate": 2}}
+
+
+def test_shared_replications_give_the_table_of_one_worker(sharing):
+    def table(**options):
+        def model(rng, rate):
+            return {"wait": rng.exponential(1 / rate), "count": rng.spawn(1)[0].poisson(rate)}
+
+        return ck.replicate(model, SCENARIOS, reps=15, rng=7, **options)
+
+    pd.testing.assert_frame_equal(table(**sharing), table(), check_exact=True)
+
+
+def test_a_shared_failure_names_its_run_and_keeps_finished_rows(sharing):
+    whole = ck.replicate(lambda rng, rate: rate * rng.random(), SCENARIOS, reps=15, rng=7)
+    marked = whole.value.iloc[-1]
+
+    def model(rng, rate):
+        if (value := rate * rng.random()) == marked:
+            time.sleep(0.3)  # an executor may take the runs in any order
+            raise KeyError("no such server")
+        return value
+
+    with pytest.raises(SimulatorError, match=r"'fast', replication 14: .*no such") as caught:
+        ck.replicate(model, SCENARIOS, reps=15, rng=7, **sharing)
+    kept = caught.value.table
+    assert 0 < len(kept) == len(kept.merge(whole.iloc[:-1]))
+
+
+def test_a_model_that_cannot_be_pickled_gets_advice(sharing):
+    if isinstance(sharing.get("executor"), ThreadPoolExecutor):
+        pytest.skip("threads pickle nothing")
+    lock = threading.Lock()
+    with pytest.raises(TypeError, match="cannot be pickled"):
+        study(process=Simulator(lambda n, rng: lock and rng.random(n), mean=0.5), **sharing)
+
+
 class Recording(Executor):
     def __init__(self, executor):
         self.executor, self.returned_bytes = executor, 0
@@ -232,6 +269,29 @@ def test_an_interrupt_stops_the_workers_and_leaves_the_kernel_usable(kernel, tmp
     assert alive == [output["content"]["data"]["text/plain"]]
     (output,) = run_cell(client, "ck.evaluate(StudentT(), MM1(1, 2), n=5, reps=9, workers=2).reps")
     assert output["content"]["data"]["text/plain"] == "9"
+
+
+ENDLESS_EXPERIMENT = """
+def stalls(rng, kernel=os.getpid(), calls=iter(range(100))):
+    if os.getpid() == kernel and next(calls) == 3:
+        pathlib.Path({folder!r}, "stalled").touch()
+        time.sleep(1000)
+    return rng.random()
+
+ck.replicate(stalls, reps=100, rng=1, workers=2)
+"""
+
+
+def test_after_an_interrupt_the_finished_rows_are_where_the_note_says(kernel, tmp_path):
+    manager, client = kernel
+    client.execute(ENDLESS_EXPERIMENT.format(folder=str(tmp_path)), stop_on_error=False)
+    wait_until((tmp_path / "stalled").exists)
+    manager.interrupt_kernel()
+    reply = client.get_shell_msg(timeout=PATIENCE)["content"]
+    assert reply["ename"] == "KeyboardInterrupt"
+    assert "table = sys.last_value.table" in "".join(reply["traceback"])
+    (output,) = run_cell(client, "import sys; table = sys.last_value.table; len(table)")
+    assert int(output["content"]["data"]["text/plain"]) >= 3
 
 
 SLOW_STUDY = """

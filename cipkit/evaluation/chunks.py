@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import cloudpickle
 import numpy as np
 
 from cipkit._arrays import Floats, Runs
+from cipkit.evaluation.randomness import fingerprint, position
 from cipkit.procedures.base import Procedure
 from cipkit.procedures.function import IntervalFunction, Nested, call_function
 from cipkit.processes.base import Process
@@ -39,6 +39,8 @@ class Summary(NamedTuple):
     ideal: Floats  # Δ; or the point estimates, from which the empirical Δ is ranked
     first_failures: dict[str, Failure]
     warnings: dict[str, tuple[str, ...]]
+    used_rng: bool = True
+    fingerprints: frozenset[bytes] = frozenset()  # of the runs, if there is cause to count them
 
 
 @dataclass(frozen=True)
@@ -50,14 +52,6 @@ class Experiment:
     true_value: float
     ideal: Procedure | None
     targets_mean: bool
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Functions defined in a notebook cannot be imported by a worker, so send their code.
-        return _restore, (cloudpickle.dumps(vars(self)),)
-
-
-def _restore(payload: bytes) -> Experiment:
-    return Experiment(**cloudpickle.loads(payload))
 
 
 def plan_chunks(n: int, reps: int, rng: np.random.Generator) -> list[Chunk]:
@@ -72,14 +66,20 @@ def plan_chunks(n: int, reps: int, rng: np.random.Generator) -> list[Chunk]:
 
 
 def run_chunk(experiment: Experiment, chunk: Chunk) -> Summary:
+    rng = np.random.default_rng(chunk.seed)
+    start = position(rng)
     try:
-        runs = experiment.process.draw(experiment.n, chunk.reps, np.random.default_rng(chunk.seed))
+        runs = experiment.process.draw(experiment.n, chunk.reps, rng)
     except SimulatorError as error:
         message = f"Replication {chunk.first + error.index}: {error}"
         raise type(error)(message) from error.__cause__
     runs.flags.writeable = False  # every procedure must see the same data
 
-    summary = Summary(chunk.first, {}, _ideal_values(experiment, runs), {}, {})
+    used_rng = position(rng) != start
+    counted = runs if not used_rng or _repeats(runs) else ()
+    fingerprints = frozenset(fingerprint(run.tobytes()) for run in counted)
+    ideal = _ideal_values(experiment, runs)
+    summary = Summary(chunk.first, {}, ideal, {}, {}, used_rng, fingerprints)
     for name, procedure in experiment.procedures.items():
         if isinstance(procedure, Procedure):
             try:
@@ -96,6 +96,11 @@ def run_chunk(experiment: Experiment, chunk: Chunk) -> Summary:
             if failure:
                 summary.first_failures[name] = failure
     return summary
+
+
+def _repeats(runs: Runs) -> bool:
+    """Whether the last run repeats the first. Constant runs, as of a rare event, do not count."""
+    return len(runs) > 1 and np.array_equal(runs[0], runs[-1]) and np.unique(runs[0]).size > 1
 
 
 def _ideal_values(experiment: Experiment, runs: Runs) -> Floats:

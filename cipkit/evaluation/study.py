@@ -13,8 +13,9 @@ from cipkit._checks import as_generator, check_count, check_level, check_number
 from cipkit.evaluation.chunks import OUTCOMES, AnyProcedure, Experiment, Summary, plan_chunks
 from cipkit.evaluation.measures import empirical_delta
 from cipkit.evaluation.progress import progress_bar
+from cipkit.evaluation.randomness import identical_runs, ignored_rng
 from cipkit.evaluation.results import Study, outcome_frame
-from cipkit.evaluation.scheduling import run_chunks
+from cipkit.evaluation.scheduling import check_sharing, run_chunks
 from cipkit.procedures.base import Procedure
 from cipkit.procedures.function import check_procedure, procedure_name
 from cipkit.procedures.independent import KnownVariance
@@ -45,7 +46,8 @@ def evaluate(
     result either way.
 
     A function that raises or returns NaN fails on that replication, which counts as a miss.
-    A function that raises on every replication stops the study.
+    A function that raises on every replication stops the study. A process that ignores its `rng`
+    gets a warning.
 
     >>> from cipkit.procedures import StudentT
     >>> from cipkit.processes import AR
@@ -59,16 +61,8 @@ def evaluate(
             f"process must be a cipkit process, got {process!r:.60}. "
             "Wrap a function as Simulator(func, mean=...), a distribution as IID(dist)."
         )
-    n, reps, workers = (
-        check_count("n", n),
-        check_count("reps", reps),
-        check_count("workers", workers),
-    )
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(
-            f"executor must be a concurrent.futures.Executor, got {executor!r:.60}. "
-            "For Dask, pass client.get_executor()."
-        )
+    n, reps = check_count("n", n), check_count("reps", reps)
+    check_sharing(workers, executor)
     if ideal is not None and not isinstance(ideal, Procedure):
         raise TypeError(f"ideal must be a procedure such as KnownVariance(...), got {ideal!r:.60}.")
     others = [name for name, each in named.items() if not getattr(each, "estimates_mean", True)]
@@ -121,7 +115,7 @@ def _assemble(experiment: Experiment, summaries: list[Summary], ideal_name: str)
     ranked = experiment.ideal is None
     if ranked and experiment.targets_mean:
         delta = empirical_delta(delta, experiment.true_value)
-    outcomes, notes = {}, []
+    outcomes, notes = {}, _doubts_about_randomness(experiment.process, summaries, delta.size)
     for name in experiment.procedures:
         rows = np.concatenate([summary.outcomes.pop(name) for summary in summaries], axis=1)
         columns = dict(zip(OUTCOMES, rows, strict=True))
@@ -140,6 +134,18 @@ def _assemble(experiment: Experiment, summaries: list[Summary], ideal_name: str)
         ideal=ideal_name,
         warnings=tuple(notes),
     )
+
+
+def _doubts_about_randomness(process: Process, summaries: list[Summary], reps: int) -> list[str]:
+    distinct = len(frozenset().union(*(summary.fingerprints for summary in summaries)))
+    if not any(summary.used_rng for summary in summaries):
+        note = ignored_rng(repr(process), distinct, reps)
+    elif distinct == 1 and all(each.fingerprints or len(each.ideal) == 1 for each in summaries):
+        note = identical_runs(repr(process), reps)
+    else:
+        return []
+    warnings.warn(note, stacklevel=4)
+    return [note]
 
 
 def _notes(name: str, failed: np.ndarray, summaries: list[Summary]) -> list[str]:

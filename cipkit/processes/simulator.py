@@ -19,13 +19,16 @@ class SimulatorError(RuntimeError):
         self.index = index
 
 
-class SimulatorOutputError(SimulatorError, ValueError):
+class SimulatorOutputError(SimulatorError, ValueError, TypeError):
     """The user's model returned something other than n finite numbers."""
 
 
 @dataclass(frozen=True, repr=False)
 class Simulator(Process):
     """Wraps `func(n, rng)`, which returns one run of n values whose true mean is `mean`.
+
+    All its randomness must come from `rng`. To use another generator, seed that one at the start
+    of each run, as in `random.seed(int(rng.integers(2**32)))`.
 
     >>> dice = Simulator(lambda n, rng: rng.integers(1, 7, n), mean=3.5)
     >>> dice.sample(10, reps=3, rng=1).shape
@@ -50,9 +53,12 @@ class Simulator(Process):
             except Exception as error:
                 message = f"{self!r} raised {type(error).__name__}: {error}"
                 raise SimulatorError(message, index) from error
+            if output is None:
+                message = f"{self!r} returned None. End it with a return of the run's {n} values."
+                raise SimulatorOutputError(message, index)
             try:
                 run = as_floats(output, f"the output of {self!r}")
-            except ValueError as error:
+            except (TypeError, ValueError) as error:
                 raise SimulatorOutputError(str(error), index) from None
             if run.shape != (n,):
                 message = f"{self!r} must return n={n} values, got shape {run.shape}."

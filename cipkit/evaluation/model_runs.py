@@ -1,0 +1,94 @@
+"""The unit of work in an experiment: call the user's model, and check what it returns."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cipkit.evaluation.randomness import position, watching_globals
+from cipkit.processes.simulator import SimulatorError, SimulatorOutputError
+
+
+class Row(NamedTuple):
+    """What travels back from one run. `scenario` is a position."""
+
+    replication: int
+    scenario: int
+    outputs: dict[Hashable, float]
+    used_rng: bool
+    moved_globals: set[bytes]  # where it left those global generators that it used
+
+
+@dataclass(frozen=True)
+class Design:
+    model: Callable[..., Any]
+    scenarios: Sequence[tuple[Hashable, Mapping[str, Any]]]
+    entropy: Sequence[int]
+    common: bool
+
+    @property
+    def model_name(self) -> str:
+        return f"The model {getattr(self.model, '__name__', type(self.model).__name__)}"
+
+    def run_all(self, runs: Sequence[tuple[int, int]]) -> list[Row]:
+        """A row for each (replication, scenario). An error carries the earlier ones as `rows`."""
+        rows: list[Row] = []
+        try:
+            for replication, scenario in runs:
+                rows.append(self._run(replication, scenario))
+        except BaseException as error:
+            vars(error)["rows"] = rows
+            raise
+        return rows
+
+    def _run(self, replication: int, scenario: int) -> Row:
+        name, parameters = self.scenarios[scenario]
+        key = (replication,) if self.common else (replication, scenario)
+        rng = np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=key))
+        # A model that changes a list or an array in place must not pass the change on.
+        own = {
+            parameter: copy(value) if isinstance(value, list | dict | set | np.ndarray) else value
+            for parameter, value in parameters.items()
+        }
+        where = f"Scenario {name!r}, replication {replication}: {self.model_name}"
+        start = position(rng)
+        try:
+            with watching_globals() as moved:
+                returned = self.model(rng, **own)
+        except Exception as error:
+            raise SimulatorError(f"{where} raised {type(error).__name__}: {error}") from error
+        return Row(replication, scenario, _outputs(returned, where), position(rng) != start, moved)
+
+
+def _outputs(returned: Any, where: str) -> dict[Hashable, float]:
+    if hasattr(returned, "_asdict"):
+        returned = returned._asdict()
+    if not isinstance(returned, Mapping):
+        return {"value": _number(returned, f"{where} returned", "End it with a return statement.")}
+    if not returned:
+        raise SimulatorOutputError(f"{where} returned an empty dict. Put its outputs in it.")
+    advice = "For a value that is missing, return float('nan')."
+    return {
+        name: _number(value, f"{where} returned, for {name!r},", advice)
+        for name, value in returned.items()
+    }
+
+
+def _number(value: Any, returned: str, advice_for_none: str) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, Integral | np.bool_):
+        return int(value)
+    if isinstance(value, Real | Decimal):
+        return float(value)
+    advice = (
+        advice_for_none if value is None else "Reduce a series to one number, such as its mean."
+    )
+    raise SimulatorOutputError(
+        f"{returned} {'None' if value is None else f'a value of type {type(value).__name__}'}. "
+        f"A replication must give a number, or a dict of numbers. {advice}"
+    )

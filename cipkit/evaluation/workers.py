@@ -1,0 +1,118 @@
+"""Worker processes, and the packing of work for them."""
+
+import io
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
+from functools import partial
+from types import FunctionType
+from typing import Any
+
+import cloudpickle
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_IDLE_SECONDS = 300
+_UNCHANGING = {"cipkit", "numpy", "scipy", "builtins", "copyreg", "functools", "cloudpickle"}
+_kept: dict[tuple[int, int], Any] = {}  # a pool, under its owner's process id and its size
+
+
+class Parcel:
+    """A function that can go to another process, even if it was defined in a notebook.
+
+    It is pickled once, and only if it has to travel.
+    """
+
+    def __init__(self, work: Callable[[Any], Any]) -> None:
+        self.work = work
+        self._payload: bytes | None = None
+        self._refusal: Exception | None = None
+        self._packages: set[str] = set()
+
+    def __call__(self, task: Any) -> Any:
+        return self.work(task)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (_call_pickled, self._pack())
+
+    def is_built_in(self) -> bool:
+        """Whether it holds no code of the user's."""
+        with self.explaining():
+            self._pack()
+        return self._packages <= _UNCHANGING
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Each executor reports a failure to pickle in its own way. Give advice instead."""
+        try:
+            yield
+        except Exception:
+            if self._refusal is None:
+                raise
+            raise TypeError(
+                "Replication 0 and the rest cannot go to a worker, because the model or "
+                f"something that it uses cannot be pickled ({self._refusal}). Create open files, "
+                "locks, generators and SimPy environments inside the model, or use workers=1 and "
+                "no executor."
+            ) from self._refusal
+
+    def _pack(self) -> bytes:
+        if self._payload is None:
+            stream = io.BytesIO()
+            pickler = _NotingPickler(stream)
+            pickler.packages = self._packages
+            try:
+                pickler.dump(self.work)
+            except Exception as error:
+                self._refusal = error
+                raise
+            self._payload = stream.getvalue()
+        return self._payload
+
+
+class _NotingPickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Notes the packages that the pickled classes and functions come from."""
+
+    packages: set[str]
+
+    def reducer_override(self, item: Any) -> Any:
+        source = item if isinstance(item, type | FunctionType) else type(item)
+        self.packages.add(str(source.__module__).partition(".")[0])
+        return super().reducer_override(item)
+
+
+def _call_pickled(payload: bytes, task: Any) -> Any:
+    return pickle.loads(payload)(task)
+
+
+@contextmanager
+def worker_pool(size: int, *, keep: bool) -> Iterator[Executor]:
+    """A pool of processes. With `keep` it may come from the last call, and serves the next.
+
+    The user's code must not go to a kept pool, which would hold its modules as they were
+    before an edit. An error or an interrupt kills the workers either way.
+    """
+    from loky import ProcessPoolExecutor
+
+    key = os.getpid(), size
+    pool = _kept.pop(key, None) if keep else None
+    if pool is None or not _is_alive(pool):
+        pool = ProcessPoolExecutor(size, env=_ONE_THREAD, timeout=_IDLE_SECONDS if keep else None)
+    try:
+        yield pool
+        if keep:
+            _kept.clear()  # a pool that is dropped lets its workers go
+            _kept[key], pool = pool, None
+    finally:
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+
+
+def _is_alive(pool: Executor) -> bool:
+    """An idle worker may have been killed, for instance by an interrupt of something else."""
+    try:
+        pool.submit(int).result()
+    except BrokenExecutor:
+        return False
+    return True
