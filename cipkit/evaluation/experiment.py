@@ -114,7 +114,7 @@ def _table(design: Design, rows: list[Row]) -> tuple[pd.DataFrame, list[str]]:
     """The table, and the warnings about it."""
     rows = sorted(rows, key=lambda row: (row.replication, row.scenario))
     chosen = [design.scenarios[row.scenario] for row in rows]
-    labels = {
+    labels: dict[Hashable, list[Any]] = {
         "scenario": [name for name, _ in chosen],
         "replication": [row.replication for row in rows],
     }
@@ -123,10 +123,10 @@ def _table(design: Design, rows: list[Row]) -> tuple[pd.DataFrame, list[str]]:
     notes = []
 
     # On a clash the labels keep their names, and then the outputs, which are what is analysed.
-    columns: dict[Hashable, list[Any]] = dict(labels)
+    columns = dict(labels)
     for kind, group, ahead in (("parameter", parameters, outputs), ("output", outputs, {})):
         for name, values in group.items():
-            free, rival = name, labels.get(str(name), ahead.get(name))
+            free, rival = name, labels.get(name, ahead.get(name))
             if rival is not None:
                 if all(map(_same, values, rival)):
                     continue

@@ -32,7 +32,8 @@ class Design:
 
     @property
     def model_name(self) -> str:
-        return f"The model {getattr(self.model, '__name__', type(self.model).__name__)}"
+        name = getattr(self.model, "__name__", "model")
+        return "The model" if name in ("model", "<lambda>") else f"The model {name}"
 
     def run_all(self, runs: Sequence[tuple[int, int]]) -> list[Row]:
         """A row for each (replication, scenario). An error carries the earlier ones as `rows`."""

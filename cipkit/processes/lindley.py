@@ -1,5 +1,7 @@
 """Lindley's recursion, delay = max(0, previous delay + step), without a loop over time."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from cipkit._arrays import Floats
@@ -21,7 +23,7 @@ def steps_to_delays(steps: Floats) -> None:
     [2.0, 1.0, 0.0, 1.0, 3.0, 2.0]
     """
     rows = max(1, _CACHE_VALUES // steps.shape[1])
-    scratch = np.empty((2, min(_CACHE_VALUES, steps.size)))  # fresh memory each time is slow
+    scratch = np.empty(min(_CACHE_VALUES, steps.size))  # fresh memory each time is slow
     for top in range(0, len(steps), rows):
         group = steps[top : top + rows]
         before = np.zeros(len(group))
@@ -33,16 +35,19 @@ def steps_to_delays(steps: Floats) -> None:
 
 def _advance(part: Floats, before: Floats, scratch: Floats) -> None:
     blocks = part.reshape(len(part), -1, BLOCK).transpose(2, 0, 1)
-    walk, lowest = scratch[:, : part.size].reshape(2, *blocks.shape)
+    walk = scratch[: part.size].reshape(blocks.shape)
     walk[...] = blocks
-    lowest[0] = walk[0]
-    for place in range(1, BLOCK):
-        np.add(walk[place], walk[place - 1], out=walk[place])
-        np.minimum(walk[place], lowest[place - 1], out=lowest[place])
+    places = list(walk.reshape(BLOCK, -1))
+    for previous, place in pairwise(places):
+        place += previous
 
     # The walk's height and its lowest point as each block begins.
-    height = np.cumsum(np.column_stack([before, walk[-1, :, :-1]]), axis=1)
-    dips = np.column_stack([np.zeros_like(before), (height + lowest[-1])[:, :-1]])
-    np.minimum(lowest, np.minimum.accumulate(dips, axis=1) - height, out=lowest)
-    walk -= lowest
+    height, lowest = np.empty((2, *walk.shape[1:]))
+    height[:, 0], height[:, 1:] = before, walk[-1, :, :-1]
+    np.add.accumulate(height, axis=1, out=height)
+    lowest[:, 0], lowest[:, 1:] = 0, (height + walk.min(axis=0))[:, :-1]
+    floor = (np.fmin.accumulate(lowest, axis=1) - height).ravel()
+    for place in places:
+        np.minimum(floor, place, out=floor)
+        place -= floor
     blocks[...] = walk
