@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from cipkit.analysis.one_call import interval
     from cipkit.analysis.planning import sample_size, sample_until
     from cipkit.analysis.result import Interval
+    from cipkit.analysis.summary import summarize
     from cipkit.evaluation.results import Study
     from cipkit.evaluation.study import evaluate
     from cipkit.reading import read_series
@@ -19,6 +20,7 @@ __all__ = [
     "read_series",
     "sample_size",
     "sample_until",
+    "summarize",
 ]
 
 # Loaded on first use, so that a worker process starts without importing pandas.

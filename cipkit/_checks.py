@@ -83,6 +83,7 @@ def as_floats(x: Any, name: str = "x") -> Floats:
 
 def as_records(x: Any, fields: Collection[str] = (), name: str = "x") -> Runs:
     """`x` as a structured array with finite `fields` (default: all). Takes a DataFrame too."""
+    x = as_frame(x)
     array = np.asarray(x.to_records(index=False) if hasattr(x, "to_records") else x)
     present = array.dtype.names or ()
     if not present or not set(fields) <= set(present):
@@ -94,22 +95,49 @@ def as_records(x: Any, fields: Collection[str] = (), name: str = "x") -> Runs:
     return records(**checked)
 
 
+def as_frame(x: Any) -> Any:
+    """A polars or pyarrow table as a pandas DataFrame. Anything else stays as it is."""
+    if type(x).__name__ == "LazyFrame":
+        x = x.collect()
+    if not (hasattr(x, "to_pandas") and hasattr(x, "columns")):
+        return x
+    try:
+        return x.to_pandas()
+    except ImportError:  # polars converts through pyarrow
+        import pandas as pd
+
+        return pd.DataFrame({name: x[name].to_numpy() for name in x.columns})
+
+
+def _mask(x: Any) -> Runs | None:
+    """Which values are masked, if any. NumPy forgets the masks of arrays in a list."""
+    if not isinstance(x, list | tuple):
+        return np.ma.getmaskarray(x) if np.ma.is_masked(x) else None
+    if not any(issubclass(kind, list | tuple | np.ma.MaskedArray) for kind in set(map(type, x))):
+        return None
+    masks = [_mask(item) for item in x]
+    if all(mask is None for mask in masks):
+        return None
+    pairs = zip(x, masks, strict=True)
+    return np.array([np.zeros(np.shape(item), bool) if m is None else m for item, m in pairs])
+
+
 def _to_array(x: Any, name: str) -> Runs:
     if isinstance(x, str | os.PathLike):
         raise TypeError(f"{name} must hold numbers, got {x!r:.60}. For a file, use read_series.")
-    if hasattr(x, "columns"):
+    if hasattr(x := as_frame(x), "columns"):
         if x.shape[1] != 1:
             raise ValueError(f"{name} is a table of {x.shape[1]} columns. Pick one: table[name].")
         x = x.iloc[:, 0]
-    if np.ma.is_masked(x):
-        where = _locate(np.ma.getmaskarray(x), "masked")
-        raise ValueError(f"{name} holds {where}. Fill or remove them first.")
     try:
-        array = np.asarray(x)
+        mask = _mask(x)
+        array = np.asarray(x) if mask is None else mask
     except ValueError:
         raise ValueError(
             f"The rows of {name} differ in length. For replications, use ReplicationDeletion()."
         ) from None
+    if mask is not None:
+        raise ValueError(f"{name} holds {_locate(mask, 'masked')}. Fill or remove them first.")
     if array.ndim == 0:
         raise TypeError(f"{name} must be a list, array or Series of numbers, got {x!r:.60}.")
     if array.dtype.names:

@@ -132,7 +132,7 @@ def test_strong_negative_correlation_is_worth_more_than_its_count():
         (RUN, {"level": 95}, "level=0.95"),
         (RUN, {"warmup": 4999}, "leaves fewer than 2"),
         (RUN, {"warmup": -1}, "at least 0"),
-        (RUN, {"warmup": "mser"}, 'count or "auto"'),
+        (RUN, {"warmup": "welch"}, 'count or "auto"'),
         ([1, 2, 3], {"warmup": "auto"}, "at least 20"),
         ([1, 2, 3], {"times": [0, 1]}, "each of the 3 values"),
         ([1, 2, 3], {"times": [0, 2, 1]}, "position 2 holds 1 after 2"),
@@ -167,7 +167,7 @@ def test_warmup_deletes_only_what_is_asked():
     x = np.r_[np.full(100, 50.0), RUN]
     assert ck.interval(x).estimate == pytest.approx(x.mean())
     assert ends(ck.interval(x, warmup=100)) == ends(ck.interval(RUN))
-    assert ck.interval(x, warmup="auto").warmup == 100 + mser5(RUN)[0]
+    assert ck.interval(x, warmup="mser").warmup == 100 + mser5(RUN)[0]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -179,7 +179,7 @@ def test_mser5_agrees_with_the_obvious_loop(seed):
 
 
 def test_mser5_says_when_it_runs_out_of_room():
-    assert "may not be over" in ck.interval(np.arange(200), warmup="auto").warnings[0]
+    assert "may not be over" in ck.interval(np.arange(200), warmup="mser").warnings[0]
 
 
 def test_welch_average_agrees_with_the_obvious_loop():
@@ -215,7 +215,7 @@ def test_time_weighted_intervals_cover():
 def test_automatic_warmup_in_time():
     values = np.r_[np.full(10, 50.0), RUN]
     times = np.r_[np.arange(10) * 20.0, 200 + np.arange(5000)]
-    deleted = ck.interval(values, times=times, warmup="auto").warmup
+    deleted = ck.interval(values, times=times, warmup="mser").warmup
     assert deleted == pytest.approx(10 + mser5(RUN)[0], abs=5)  # to within one batch
 
 

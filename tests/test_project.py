@@ -63,7 +63,7 @@ def test_command_line_examples_run(tmp_path, monkeypatch):
     copy_course(tmp_path)
     lines = [line for page in PAGES for text in blocks(page, "sh") for line in text.splitlines()]
     commands = [shlex.split(line, comments=True) for line in lines if line.startswith("cipkit ")]
-    assert {command[1] for command in commands} == {"interval", "lab"}
+    assert {command[1] for command in commands} >= {"interval", "lab"}
     for command in commands:
         assert cli.main(command[1:]) == 0
 

@@ -69,7 +69,7 @@ def test_an_alternating_run_has_no_transient():
 
 def test_cutting_a_steady_start_is_warned_of_and_cutting_a_transient_is_not():
     runs = MM1(1, 1.25).sample(1000, reps=60, rng=1)
-    results = [ck.interval(run, warmup="auto") for run in runs]
+    results = [ck.interval(run, warmup="mser") for run in runs]
     warned = [result for result in results if "MSER-5 moved" in " ".join(result.warnings)]
     assert warned
     assert all(result.warmup for result in warned)

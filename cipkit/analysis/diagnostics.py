@@ -11,6 +11,10 @@ CONSTANT = (
     "All values are equal, so the run shows no variation to build an interval on. "
     "If the output can vary, run for longer."
 )
+_DELETE = {  # by whether a warm-up was asked for already
+    False: 'Delete the start with warmup="auto" or a count.',
+    True: "It outlasts the warm-up, so delete more by giving a larger count.",
+}
 _FEWEST_VALUES = 10
 _FEWEST_EFFECTIVE = 20
 _FEWEST_FOR_SHAPE = 16  # to tell a start from a remainder
@@ -22,12 +26,74 @@ _MOST_WILD = 5
 _FEWEST_EVENTS = 4
 
 
-def diagnose(run: Floats, fit: AutoFit, edges: Floats | None = None) -> list[str]:
-    """What is doubtful about one run, given its `Auto` fit. With `edges` it holds time slices."""
+def diagnose(
+    run: Floats,
+    fit: AutoFit,
+    edges: Floats | None = None,
+    *,
+    deleted: bool = False,
+    of_mean: bool = True,
+) -> list[str]:
+    """What is doubtful about one run, given its `Auto` fit. With `edges` it holds time slices.
+
+    `deleted` says that a warm-up was asked for already.
+    """
     if fit.std == 0:
         return [CONSTANT]
-    wild = _wild(run, fit, "value" if edges is None else "time average")
-    return [*_too_short(run.size, fit), *unsettled(fit.outline, run.size, edges), *wild]
+    wild = _wild(run, fit, "value" if edges is None else "time average") if of_mean else []
+    return [*_too_short(run.size, fit), *unsettled(fit.outline, run.size, edges, deleted), *wild]
+
+
+def unsettled(
+    outline: Floats, n: int, edges: Floats | None = None, deleted: bool = False
+) -> list[str]:
+    """A transient or a drift, from the block means of n values."""
+    share, drifts = _unsettled(outline)
+    if share:
+        count = max(1, int(share * n))
+        if edges is not None:
+            count = values_within(count, edges) + 1
+        return [f"The run starts with a transient: {_start(count)}. {_DELETE[deleted]}"]
+    drift = (
+        "The run drifts: its level changes from start to end, so there may be no steady-state "
+        "mean to estimate. Check that the model is stable and its warm-up is over."
+    )
+    return [drift] if drifts else []
+
+
+def diagnose_replications(
+    numbers: Floats, average: Floats, *, deleted: bool, timed: bool
+) -> list[str]:
+    """From one number for each run, and the mean across runs at each place in the run."""
+    if np.ptp(numbers) == 0 and np.ptp(average) == 0:
+        return [CONSTANT]
+    doubts = []
+    long = average.size >= _FEWEST_FOR_SHAPE
+    share, drifts = _unsettled(Auto().fit(average).outline) if long else (0, False)
+    ending = "That is part of the answer if the runs are terminating, such as one day each."
+    if share:
+        start = _start(max(1, int(share * average.size)))
+        if timed:
+            start = f"the first {max(share, 0.01):.0%} of its time lies far from the rest"
+        doubts.append(
+            f"The average run starts with a transient: {start}. {ending} For a steady-state mean: "
+            f"{_DELETE[deleted][0].lower()}{_DELETE[deleted][1:]}"
+        )
+    elif drifts:
+        doubts.append(
+            f"The average run drifts: its level changes from start to end. {ending} For a "
+            "steady-state mean, check that the model is stable and its warm-up is over."
+        )
+    if numbers.size >= _FEWEST_VALUES:
+        fit = Auto().fit(numbers)
+        if numbers.size >= _FEWEST_FOR_SHAPE and fit.dependence > 0.999:
+            doubts.append(
+                "The means of successive replications are correlated, so the interval is wrong. "
+                "Each must be an independent run of one scenario. If they are the columns of an "
+                "array, pass its transpose."
+            )
+        doubts += _wild(numbers, fit, "replication") if fit.std else []
+    return doubts
 
 
 def not_independent(pieces: float, n: int, fit: AutoFit) -> list[str]:
@@ -40,10 +106,10 @@ def not_independent(pieces: float, n: int, fit: AutoFit) -> list[str]:
     ]
 
 
-def needless_warmup(whole: AutoFit, kept: AutoFit, n: int) -> list[str]:
+def needless_warmup(whole: AutoFit, kept: AutoFit) -> list[str]:
     """MSER-5 also cuts a chance excursion from a steady start, which biases the estimate."""
     moved = abs(kept.estimate - whole.estimate) > kept.standard_error / 2
-    if not moved or unsettled(whole.outline, n):
+    if not moved or any(_unsettled(whole.outline)):
         return []
     return [
         f"MSER-5 moved the estimate from {whole.estimate:.4g} to {kept.estimate:.4g}, though the "
@@ -55,36 +121,20 @@ def few_records(count: int) -> list[str]:
     return [f"Only {count} records support this interval."] if count < _FEWEST_VALUES else []
 
 
-def linked_replications(means: Floats) -> list[str]:
-    if means.size < _FEWEST_FOR_SHAPE or not Auto().fit(means).dependence > 0.999:
-        return []
-    return [
-        "The means of successive replications are correlated, so the interval is wrong. Each row "
-        "must be one independent run: if the runs are in the columns, pass the transpose."
-    ]
-
-
-def unsettled(outline: Floats, n: int, edges: Floats | None = None) -> list[str]:
-    """A transient or a drift, from the block means of n values."""
+def _unsettled(outline: Floats) -> tuple[float, bool]:
+    """From a run's block means: the share that is a transient, and whether the run drifts."""
     if outline.size < _FEWEST_FOR_SHAPE:
-        return []
+        return 0, False
     rest = outline[outline.size // 4 :]
     blocks = _transient_blocks(outline, rest)
     if blocks and not _drifts(rest):
-        count = max(1, blocks * n // outline.size)
-        if edges is not None:
-            count = values_within(count, edges) + 1
-        start = "first value lies" if count == 1 else f"first {count:,} values or so lie"
-        return [
-            f"The run starts with a transient: its {start} far from the rest. "
-            'Delete the start with warmup="auto" or a count.'
-        ]
-    if blocks or _drifts(outline):
-        return [
-            "The run drifts: its level changes from start to end, so there may be no steady-state "
-            "mean to estimate. Check that the model is stable and its warm-up is over."
-        ]
-    return []
+        return blocks / outline.size, False
+    return 0, bool(blocks) or _drifts(outline)
+
+
+def _start(count: int) -> str:
+    start = "first value lies" if count == 1 else f"first {count:,} values or so lie"
+    return f"its {start} far from the rest"
 
 
 def _too_short(n: int, fit: AutoFit) -> list[str]:

@@ -24,7 +24,7 @@ READING_OPTIONS = {
 _COUNTS: dict[str, dict[str, Any]] = {
     "header": {"False": False},
     "footer": {},
-    "warmup": {"auto": "auto"},
+    "warmup": {"auto": "auto", "mser": "mser"},
 }
 
 

@@ -5,20 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cipkit._checks import check_choice, check_level
-from cipkit.analysis.diagnostics import few_records, not_independent
-from cipkit.analysis.evidence import Evidence, numeric_column, one_run, replications
+from cipkit._checks import as_frame, check_choice, check_level
+from cipkit.analysis.diagnostics import few_records
+from cipkit.analysis.estimation import Estimate, estimate
 from cipkit.analysis.result import Interval
+from cipkit.analysis.runs import one_run, replications
 from cipkit.analysis.warmup import Warmup
 from cipkit.procedures.auto import Auto
 from cipkit.procedures.base import SIDES, Procedure, Side
 from cipkit.procedures.cycles import holds_records
-from cipkit.procedures.function import (
-    IntervalFunction,
-    call_function,
-    check_procedure,
-    procedure_name,
-)
+from cipkit.procedures.function import IntervalFunction, check_procedure, procedure_name
 
 
 def interval(
@@ -34,9 +30,11 @@ def interval(
 
     `procedure` is `Auto()` by default, or any other procedure, or a function
     `f(x, level) -> (low, high)`. With `ReplicationDeletion()`, `x` is a list of runs; with a
-    regenerative procedure it holds cycles.
+    regenerative procedure it holds cycles. For a table of scenarios or replications, see
+    `summarize`.
+
     `side="lower"` gives (low, ∞) and `side="upper"` gives (−∞, high).
-    `warmup` is the number of first values to delete, or "auto" for MSER-5.
+    `warmup` is the number of first values to delete, "auto" for our rule, or "mser" for MSER-5.
     `times` are the times at which the values began, for a time-weighted mean. One more time at
     the end closes the run; without it the last value only marks the end.
 
@@ -49,63 +47,46 @@ def interval(
     check_choice("side", side, SIDES)
     procedure = Auto() if procedure is None else procedure
     check_procedure("procedure", procedure)
-    takes = procedure if isinstance(procedure, Procedure) else Auto()
-    if hasattr(x, "columns") and takes.data_ndim == 1:
-        x = x if takes.takes_records and x.shape[1] > 1 else numeric_column(x)
-    evidence = _gather(x, takes, warmup, times)
-
-    warnings = list(evidence.warnings)
-    if isinstance(procedure, Procedure):
-        fit = evidence.auto_fit if type(procedure) is Auto else None
-        own = fit or procedure.fit(evidence.data)
-        if np.ndim(own.estimate):
-            raise ValueError(f"x holds {np.size(own.estimate)} data sets, and one is needed.")
-        estimate, (low, high) = own.estimate, own.interval(level, side=side)
-        warnings += own.warnings
-        if procedure.assumes_independence and evidence.auto_fit:
-            warnings += not_independent(
-                getattr(own, "df", np.inf) + 1, evidence.n, evidence.auto_fit
-            )
-    else:
-        if side != "both":
-            raise ValueError(f"A function gives two-sided intervals only; got side={side!r}.")
-        estimate = evidence.data.mean()
-        low, high = np.array(call_function(procedure, evidence.data, level))
-    if np.isnan(low) or np.isnan(high):
-        raise ValueError(" ".join([f"{procedure_name(procedure)} gave no interval.", *warnings]))
-    if low == high and not warnings:
-        warnings.append("The interval has no width, because the procedure saw no variation.")
-    name = getattr(x, "name", None)
-    return Interval(
-        estimate=float(estimate),
-        low=float(low),
-        high=float(high),
-        level=level,
-        n=evidence.n,
-        effective_n=evidence.effective_n,
-        warmup=evidence.warmup,
-        procedure=procedure_name(procedure).removesuffix("()"),
-        name=None if name is None else str(name),
-        notes=tuple(evidence.notes),
-        warnings=tuple(warnings),
-    )
-
-
-def _gather(x: Any, procedure: Procedure, warmup: Warmup, times: ArrayLike | None) -> Evidence:
-    first = x[0] if procedure.data_ndim == 2 and isinstance(x, list | tuple) and x else x
-    if procedure.takes_records and holds_records(first):
+    x = as_frame(x)
+    if isinstance(procedure, Procedure) and (count := _count_records(x, procedure)):
         if times is not None or warmup != 0:
             raise ValueError("times= and warmup= do not apply to records such as cycles.")
-        sets = x if first is not x else [x]
-        sizes = (len(one) if hasattr(one, "columns") else np.size(np.asarray(one)) for one in sets)
-        n = sum(sizes)
-        notes = ["An observation is one record, such as a cycle."]
-        return Evidence(data=x, n=n, notes=notes, warnings=few_records(n))
-    if procedure.data_ndim == 1:
-        return one_run(x, warmup, times)
-    if times is not None:
+        return Estimate(
+            fit=procedure.fit(x),
+            procedure=procedure_name(procedure),
+            n=count,
+            notes=("An observation is one record, such as a cycle.",),
+            warnings=tuple(few_records(count)),
+        ).result(level, side)
+    if getattr(procedure, "data_ndim", 1) == 2:
+        runs = replications(x, times)
+    else:
+        runs = one_run(_numeric_column(x) if hasattr(x, "columns") else x, times)
+    return estimate(runs, procedure, warmup).result(level, side)
+
+
+def _count_records(x: Any, procedure: Procedure) -> int:
+    """Records such as cycles are not runs of values: they go straight to their procedure."""
+    sets = x if procedure.data_ndim == 2 and isinstance(x, list | tuple) and x else [x]
+    one_column = hasattr(x, "columns") and x.shape[1] == 1
+    if not procedure.takes_records or one_column or not holds_records(sets[0]):
+        return 0
+    return sum(len(one) if hasattr(one, "columns") else np.size(np.asarray(one)) for one in sets)
+
+
+def _numeric_column(table: Any) -> Any:
+    numeric = table.select_dtypes(["number", "bool"])
+    if numeric.shape[1] != 1:
+        names = list(numeric.columns if numeric.shape[1] else table.columns)
         raise ValueError(
-            "times= applies to one run. For replications, take the time-weighted estimate of "
-            "each, and pass those estimates with StudentT()."
+            f"x is a table with {numeric.shape[1]} numeric columns ({names!r:.200}). Pick one, as "
+            "in table[name], or use ck.summarize for scenarios and replications. If the columns "
+            "are replications, pass [table[name] for name in table] and ReplicationDeletion()."
         )
-    return replications(x, warmup, getattr(procedure, "warmup", 0))
+    column = numeric.iloc[:, 0]
+    if table.shape[1] > 1:
+        from cipkit.reading.structure import ignored_structure  # which loads pandas
+
+        found = {"structure": ignored_structure(table, column.name), "rows": len(column)}
+        column.attrs = {**table.attrs, **found}
+    return column

@@ -1,7 +1,10 @@
 """The result of `interval`."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
+
+from scipy import special
 
 from cipkit._checks import check_positive
 from cipkit._formatting import Report, to_precision
@@ -13,7 +16,7 @@ class Interval(Report):
 
     `effective_n` is the number of independent values that would be as precise; NaN if unknown.
     `name` is that of the data, `procedure` that of the method, and `notes` say how the data
-    were used. `warnings` say why the interval may be wrong.
+    were used. `warnings` say why the interval may be wrong. `replications` is 1 for one run.
     """
 
     estimate: float
@@ -27,6 +30,7 @@ class Interval(Report):
     name: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    replications: int = 1
 
     @property
     def half_width(self) -> float:
@@ -40,18 +44,41 @@ class Interval(Report):
 
         It takes the width to fall as 1/√n. Short runs often do better than that.
         """
+        return max(0, math.ceil(self.n * (self._shrinkage(half_width) ** 2 - 1)))
+
+    def more_replications(self, half_width: float) -> int:
+        """About how many more replications it takes, with Student's quantile falling too."""
+        if self.replications < 2:
+            raise ValueError("This interval comes from one run. Use more_needed.")
+        one_sided = math.isinf(self.low) or math.isinf(self.high)
+        probability = max(self.level if one_sided else (1 + self.level) / 2, 0.51)
+
+        def width(more: int) -> float:
+            count = self.replications + more
+            return float(special.stdtrit(count - 1, probability)) / math.sqrt(count)
+
+        ratio = self._shrinkage(half_width)
+        most = math.ceil(self.replications * ratio**2)
+        if most > 1e15:
+            return most
+        return bisect_left(range(most), True, key=lambda more: ratio * width(more) <= width(0))
+
+    def outlook(self, half_width: float) -> str:
+        """How many more observations or replications `half_width` needs, as a sentence."""
+        if self.replications > 1:
+            more, unit = self.more_replications(half_width), "replication"
+        else:
+            more, unit = self.more_needed(half_width), "observation"
+        if not more:
+            return f"The half-width is already at most {half_width:g}."
+        amount = f"{round(more, 2 - len(str(more))):,} more {unit}{'s' * (more > 1)}"
+        return f"A half-width of {half_width:g} needs about {amount}."
+
+    def _shrinkage(self, half_width: float) -> float:
         ratio = self.half_width / check_positive("half_width", half_width)
         if not ratio < 1e100:
             raise ValueError(f"half_width={half_width} is out of reach. Choose a larger one.")
-        return max(0, math.ceil(self.n * (ratio**2 - 1)))
-
-    def outlook(self, half_width: float) -> str:
-        """`more_needed` as a sentence."""
-        more = self.more_needed(half_width)
-        if not more:
-            return f"The half-width is already at most {half_width:g}."
-        rounded = round(more, 2 - len(str(more)))
-        return f"A half-width of {half_width:g} needs about {rounded:,} more observations."
+        return ratio
 
     def _lines(self) -> list[str]:
         sides = (self.estimate - self.low, self.high - self.estimate)

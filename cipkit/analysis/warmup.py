@@ -111,9 +111,9 @@ def choose_warmup(
 ) -> tuple[int, tuple[str, ...]]:
     """The count that `warmup` asks for, and any warning about it."""
     if isinstance(warmup, str):
-        if warmup != "auto":
-            raise ValueError(f'warmup must be a count or "auto", got {warmup!r}.')
-        return mser5(run)
+        if warmup not in ("auto", "mser"):
+            raise ValueError(f'warmup must be a count or "auto" or "mser", got {warmup!r}.')
+        return mser5(run) if warmup == "mser" else safe_warmup(run, averaged=averaged)
     count = check_count("warmup", warmup, 0)
     if count and count > run.size - 2:
         raise ValueError(

@@ -1,0 +1,80 @@
+"""A table's column of times as plain numbers, and `start` and `end` on the same scale."""
+
+import datetime
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cipkit._arrays import Floats
+from cipkit._checks import check_number
+
+_DURATION = re.compile(r"\s*(?:\d+ days?,? )?\d+:\d\d:\d\d(?:\.\d+)?\s*")
+_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+
+
+def read_times(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Text such as 0:03:15 or an ISO date as durations or dates. Anything else stays as it is."""
+    present = column.dropna() if column.dtype.kind in "OU" else ()
+    if len(present):
+        first = str(present.iloc[0])  # type: ignore[union-attr]
+        with suppress(ValueError, TypeError):
+            if _DURATION.fullmatch(first) and present.astype(str).str.contains(":").all():  # type: ignore[union-attr]
+                return pd.to_timedelta(column.map(str, na_action="ignore"))
+            if _DATE.match(first):
+                zoned = pd.Timestamp(first).tz is not None
+                return pd.to_datetime(column, format="ISO8601", utc=zoned)
+    return column
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Dates count in seconds from `origin`, durations in seconds, and numbers as they are."""
+
+    name: str
+    origin: pd.Timestamp | pd.Timedelta | None
+
+    @classmethod
+    def of(cls, column: "pd.Series[Any]") -> "Clock":
+        origins = {"M": column.min, "m": lambda: pd.Timedelta(0)}
+        return cls(str(column.name), origins.get(column.dtype.kind, lambda: None)())
+
+    @property
+    def notes(self) -> list[str]:
+        if self.origin is None:
+            return []
+        since = f" since {self.origin}" if isinstance(self.origin, pd.Timestamp) else ""
+        return [f"The times in {self.name!r} count in seconds{since}."]
+
+    def seconds(self, column: "pd.Series[Any]") -> Floats:
+        return np.asarray((column - self.origin) / pd.Timedelta(seconds=1), dtype=np.float64)  # type: ignore[operator]
+
+    def moment(self, option: str, value: Any, default: float) -> float:
+        """Where the user's `start` or `end` lies. On a clock of dates, a duration counts too."""
+        if value is None:
+            return default
+        dated = isinstance(self.origin, pd.Timestamp)
+        if isinstance(value, str) and not dated:
+            with suppress(ValueError):
+                value = float(value)
+        number = isinstance(value, Real) and not isinstance(value, np.timedelta64)
+        if self.origin is None or (number and not dated):
+            return check_number(option, value)
+        with suppress(ValueError, TypeError):
+            if isinstance(value, datetime.timedelta | np.timedelta64) or _DURATION.fullmatch(
+                str(value)
+            ):
+                return pd.Timedelta(str(value)).total_seconds()
+            if isinstance(self.origin, pd.Timestamp) and _DATE.match(str(value)):
+                moment = pd.Timestamp(value)
+                moment = moment if moment.tz else moment.tz_localize(self.origin.tz)
+                return (moment - self.origin).total_seconds()
+        wanted = f"a date such as '{self.origin}'" if dated else "a number of seconds"
+        raise ValueError(
+            f"{option} must be {wanted}, or a duration such as '0:30:00', to match the column "
+            f"{self.name!r}; got {value!r:.60}."
+        )

@@ -1,0 +1,129 @@
+"""The columns of a user's table: finding them, and reading them as numbers or as labels."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cipkit._arrays import Floats
+from cipkit._checks import as_floats, as_frame
+from cipkit.analysis.clock import read_times
+from cipkit.reading.columns import listing, locate, shown
+
+
+def as_table(table: Any) -> pd.DataFrame:
+    """A DataFrame, in which the named levels of the index are columns too."""
+    table = as_frame(table)
+    if isinstance(table, pd.Series):
+        table = table.to_frame("value" if table.name is None else table.name)
+    elif isinstance(table, Mapping) or getattr(getattr(table, "dtype", None), "names", None):
+        table = pd.DataFrame(table)
+    if not isinstance(table, pd.DataFrame):
+        hint = " For a file, use ck.read_table." if isinstance(table, str | os.PathLike) else ""
+        raise TypeError(
+            f"table must be a pandas, polars or pyarrow table, got {table!r:.60}.{hint}"
+        )
+    if table.empty:
+        raise ValueError("The table is empty.")
+    levels = [name for name in table.index.names if name is not None and name not in table]
+    return table.reset_index(levels) if levels else table
+
+
+def find_columns(table: pd.DataFrame, keys: Any) -> list[Any]:
+    """The labels of the columns that `keys` names: none, one or a list, by name or position."""
+    if keys is None:
+        return []
+    several = isinstance(keys, list | pd.Index) or (isinstance(keys, tuple) and keys not in table)
+    found = []
+    for key in keys if several else [keys]:
+        if not isinstance(key, str | int | tuple | np.integer):
+            raise TypeError(f"Name a column of the table; got {key!r:.60}.")
+        if key not in table:
+            key = table.columns[locate("column", key, [str(name) for name in table])]  # type: ignore[arg-type]
+        if list(table).count(key) > 1:
+            raise ValueError(f"Several columns are named {shown(str(key))}. Rename them.")
+        found.append(key)
+    return list(dict.fromkeys(found))
+
+
+def value_columns(table: pd.DataFrame) -> list[Any]:
+    """The columns that can be averaged, or could be but for a bad cell."""
+    flawed = table.attrs.get("flaws", {})
+    return [name for name, kind in table.dtypes.items() if kind.kind in "biufm" or name in flawed]
+
+
+def where_in(table: pd.DataFrame, position: int, name: Any) -> str:
+    return f"Row with index {table.index[position]}, column {shown(str(name))}"
+
+
+def numbers_in(table: pd.DataFrame, name: Any) -> tuple[Floats, list[str]]:
+    """A column as floats with NaN where a value is missing, and a note on its unit."""
+    column = read_times(table[name])
+    if column.dtype.kind == "m":
+        seconds = (column / pd.Timedelta(seconds=1)).to_numpy(np.float64, na_value=np.nan)
+        return seconds, [f"The durations in {shown(str(name))} count in seconds."]
+    if column.dtype.kind in "Mc":
+        raise ValueError(
+            f"The column {shown(str(name))} holds values of type {column.dtype}, which have no "
+            "mean. Choose another, or subtract two dates to get durations."
+        )
+    if column.dtype.kind not in "biuf":
+        column = _parsed(table, name)
+    if column.dtype.kind in "iu" and not column.hasnans:
+        return as_floats(column, f"The column {shown(str(name))}"), []  # which guards precision
+    return column.to_numpy(np.float64, na_value=np.nan), []
+
+
+def _parsed(table: pd.DataFrame, name: Any) -> "pd.Series[Any]":
+    """Numbers kept as text or objects, as when the rows with words were filtered out."""
+    cells = table[name].astype(object)
+    numbers = pd.to_numeric(cells, errors="coerce")
+    bad = np.flatnonzero(numbers.isna() & cells.notna())
+    flaw = table.attrs.get("flaws", {}).get(name, "")
+    if flaw and (bad.size or "decimal=" in flaw):
+        raise ValueError(flaw)
+    if bad.size:
+        raise ValueError(
+            f"{where_in(table, bad[0], name)}: {shown(str(cells.iloc[bad[0]]))} is not a number. "
+            "Correct it, or choose another column."
+        )
+    return numbers
+
+
+def select_rows(table: pd.DataFrame, where: Any) -> tuple[pd.DataFrame, list[str]]:
+    """The rows that have the wanted label, or one of a list of them, in each column."""
+    if not isinstance(where, Mapping):
+        raise TypeError(f'where must be a dict such as {{"node": 1}}, got {where!r:.60}.')
+    rows, said = len(table), []
+    for key, wanted in where.items():
+        [name] = find_columns(table, key)
+        codes, labels = pd.factorize(table[name], use_na_sentinel=False)
+        several = isinstance(wanted, list | tuple | set | range | np.ndarray)
+        chosen = np.zeros(len(labels), bool)
+        for one in wanted if several else [wanted]:
+            if not (found := _matching(labels.tolist(), one)).any():
+                raise ValueError(
+                    f"No row has {one!r:.60} in the column {shown(str(name))}"
+                    f"{' and ' * bool(said)}{' and '.join(said)}. "
+                    f"It holds {listing(labels.tolist())}."
+                )
+            chosen |= found
+        table = table[chosen[codes]]
+        said.append(f"{shown(str(name))} is {' or '.join(map(repr, labels[chosen].tolist()))}")
+    return table, [f"Used the {len(table):,} of {rows:,} rows where {' and '.join(said)}."]
+
+
+def _matching(labels: Sequence[Any], wanted: Any) -> NDArray[np.bool_]:
+    """Equal labels; failing that, those that read the same, since a typed 1 is text."""
+    found = np.array([label is not pd.NA and label == wanted for label in labels])
+    if not found.any():
+        found = np.array([str(label) == str(wanted) for label in labels])
+    if not found.any() and isinstance(wanted, str):
+        with suppress(ValueError):
+            truth = {"true": True, "false": False}.get(wanted.lower())
+            return _matching(labels, float(wanted) if truth is None else truth)
+    return found

@@ -1,0 +1,121 @@
+"""Putting a table's rows in order: by group, then by replication, then by time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cipkit._arrays import Floats
+from cipkit.analysis.runs import Runs
+
+Positions: TypeAlias = NDArray[np.intp]
+
+_DAY = 86_400
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """`rows` sorts the table, or is None if it is in order. The rest speaks of the sorted rows."""
+
+    rows: Positions | None
+    bounds: Positions  # of the runs
+    labels: NDArray[Any]  # of the runs
+    groups: list[tuple[dict[Any, Any], int, int]]  # the labels, the first run and the one after
+    times: Floats | None
+    warnings: list[str]
+
+    def split(self, values: Floats) -> Iterator[tuple[slice, Runs]]:
+        """Each group's place among the sorted rows, and its runs. Nothing is checked yet."""
+        for group, first, after in self.groups:
+            place = slice(self.bounds[first], self.bounds[after])
+            runs = Runs(
+                values=values[place if self.rows is None else self.rows[place]],
+                bounds=self.bounds[first : after + 1] - place.start,
+                labels=self.labels[first:after],
+                times=None if self.times is None else self.times[place],
+                group=group,
+            )
+            yield place, runs
+
+    def rows_at(self, place: slice, mask: NDArray[np.bool_]) -> Positions:
+        """Where in the table the masked values of a group stand."""
+        found: Positions = place.start + np.flatnonzero(mask)
+        return found if self.rows is None else self.rows[found]
+
+
+def order_rows(
+    table: pd.DataFrame, by: list[Any], replication: list[Any], times: Floats | None
+) -> Order:
+    """Groups come in order of appearance, replications by label, and equal times as they stand."""
+    n = len(table)
+    rows, bounds, group_of_run = None, np.array([0, n]), np.zeros(1, np.intp)
+    if by or replication:
+        key, groups = _codes(table, by, sort=False)
+        within, labels = _codes(table, replication, sort=True)
+        key = key * labels + within if by and replication else key if by else within
+        if (key[1:] < key[:-1]).any():
+            rows = _stable_order(key, groups * labels)
+            key = key[rows]
+        bounds = np.flatnonzero(np.r_[True, key[1:] != key[:-1], True])
+        group_of_run = key[bounds[:-1]] // labels
+    warnings = []
+    if times is not None:
+        times = times if rows is None else times[rows]
+        back = times[1:] < times[:-1]
+        back[bounds[1:-1] - 1] = False
+        if back.any():
+            warnings = _past_midnight(times, back)
+            rows, times = np.arange(n) if rows is None else rows, times.copy()
+            for run in np.flatnonzero(np.add.reduceat(np.append(back, False), bounds[:-1])):
+                place = slice(bounds[run], bounds[run + 1])
+                by_time = np.argsort(times[place], kind="stable")
+                rows[place], times[place] = rows[place][by_time], times[place][by_time]
+
+    heads = table[[*by, *replication]].iloc[bounds[:-1] if rows is None else rows[bounds[:-1]]]
+    edges = np.flatnonzero(np.r_[True, np.diff(group_of_run) != 0, True])
+    names = [heads[name].iloc[edges[:-1]].tolist() for name in by]
+    spans = [
+        ({name: column[i] for name, column in zip(by, names, strict=True)}, first, after)
+        for i, (first, after) in enumerate(pairwise(edges.tolist()))
+    ]
+    return Order(rows, bounds, _labels(heads, replication), spans, times, warnings)
+
+
+def _codes(table: pd.DataFrame, names: list[Any], *, sort: bool) -> tuple[Positions, int]:
+    """A number for each row's combination of labels, and how many combinations there are."""
+    codes, count = np.zeros(0, np.intp), 1
+    for index, name in enumerate(names):
+        own, labels = pd.factorize(table[name], sort=sort)
+        if index:
+            own, labels = pd.factorize(codes * len(labels) + own, sort=sort)  # type: ignore[assignment]
+        codes, count = own, len(labels)
+    return codes, count
+
+
+def _stable_order(key: Positions, count: int) -> Positions:
+    if count <= 2**16:
+        return np.argsort(key.astype(np.uint16), kind="stable")  # a radix sort
+    if count * key.size >= 2**63:
+        return np.argsort(key, kind="stable")
+    return np.sort(key * key.size + np.arange(key.size)) % key.size  # far quicker than argsort
+
+
+def _labels(heads: pd.DataFrame, replication: list[Any]) -> NDArray[Any]:
+    if len(replication) > 1:
+        return pd.MultiIndex.from_frame(heads[replication]).to_numpy()
+    return heads[replication[0]].to_numpy() if replication else np.zeros(len(heads), np.intp)
+
+
+def _past_midnight(times: Floats, back: NDArray[np.bool_]) -> list[str]:
+    """Rows in order but for a few leaps from late to early on a clock of one day."""
+    leaps = times[:-1][back] - times[1:][back]
+    if times.max() >= _DAY or leaps.min() < 0.75 * _DAY or 10 * leaps.size > times.size:
+        return []
+    return [
+        "The clock seems to pass midnight, and sorting by it puts the later day first. "
+        "Add the date to the times."
+    ]

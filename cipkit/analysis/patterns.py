@@ -1,0 +1,184 @@
+"""Signs that values are not what they were passed as: copied, stuck, or several runs in one."""
+
+import numpy as np
+from scipy import special
+
+from cipkit._arrays import Floats, autocovariances, standardize
+from cipkit.analysis.runs import Runs
+
+_SAMPLE = 2000  # values enough to show a pattern
+_FEWEST_DISTINCT = 5  # fewer repeat by chance
+_SHORTEST_STRETCH = 10
+_LONGEST_PERIOD = 200
+_CHANCE = 1e-3
+_SEEDS = "Give each one its own random numbers."
+
+
+def within_run(run: Floats) -> list[str]:
+    return _copied(run) or [*_stuck(run), *_interleaved(run)]
+
+
+def across_runs(runs: Runs, numbers: Floats) -> list[str]:
+    """`numbers` holds one number for each run."""
+    return [*_identical(runs, numbers), *_constant_runs(runs)]
+
+
+def _copied(run: Floats) -> list[str]:
+    """The same values k times over, in any order; or a long run that starts again."""
+    if run.size <= 10 * _SAMPLE:
+        counts = np.unique(run, return_counts=True)[1]
+        copies = int(np.gcd.reduce(counts))
+        # Counts of a few discrete values share a factor by chance.
+        alike = counts.size >= _FEWEST_DISTINCT and counts.max() == copies
+        if copies == 1 or not (alike or counts.size >= 3 * _FEWEST_DISTINCT):
+            return []
+    else:
+        head = run[:_SAMPLE]
+        if np.unique(head).size < _FEWEST_DISTINCT:
+            return []
+        peak = int(head.argmax())
+        lags = np.flatnonzero(run[peak + 1 :] == head[peak])[:_SHORTEST_STRETCH] + 1
+        again = [lag for lag in lags if np.array_equal(run[lag : lag + _SAMPLE], head)]
+        if not again:
+            return []
+        return [
+            f"After {again[0]:,} values the run repeats its start exactly. Copies add nothing, so "
+            "the interval is too narrow. If these are replications, give each its own seed."
+        ]
+    return [
+        f"The same {run.size // copies:,} values are each there {copies} times. Repeated runs add "
+        "nothing, so the interval is too narrow. Keep each once, and give each run its own seed."
+    ]
+
+
+def _stuck(run: Floats) -> list[str]:
+    """A flat stretch that is long, and far longer than the run's other flat stretches."""
+    step = max(1, run.size // _SAMPLE)
+    thinned = run[::step]
+    starts = np.flatnonzero(np.r_[True, thinned[1:] != thinned[:-1], True])
+    lengths = np.diff(starts)
+    if lengths.size < 2 * _SHORTEST_STRETCH:
+        return []
+    longest = lengths.argmax()
+    if lengths[longest] < max(thinned.size / 25, _SHORTEST_STRETCH * np.sort(lengths)[-3]):
+        return []
+    first, last = starts[longest] * step, (starts[longest + 1] - 1) * step
+    if np.ptp(run[first : last + 1]):
+        return []
+    return [
+        f"A stretch of about {last - first + 1:,} values, from position {first:,}, never changes: "
+        f"all are {run[first]:.6g}. Check whether the model had stopped, or the record was padded."
+    ]
+
+
+def _interleaved(run: Floats) -> list[str]:
+    """Values that resemble those p places back more than their neighbours can explain."""
+    sample = run[-_SAMPLE:]
+    n = sample.size
+    if n < 20:
+        return []
+    ordered = np.sort(sample)
+    sample = np.clip(sample, ordered[n // 20], ordered[-1 - n // 20])  # wild values feign a match
+    z = standardize(sample)[0]
+    lags = np.arange(1, min(n // 4, _LONGEST_PERIOD) + 1)
+    squares = np.cumsum(z**2)
+    sums = squares[n - 1 - lags] + squares[-1] - squares[lags - 1]
+    distance = (sums - 2 * n * autocovariances(z, lags.size)[1:]) / (n - lags)
+    if not 1e-12 < distance.min() < 0.8 * distance[0]:
+        return []
+    best = int(distance.argmin()) + 1
+    close = distance.min() + (np.median(distance[:best]) - distance.min()) / 3
+    period = next(p for p in range(2, best + 1) if not best % p and distance[p - 1] <= close)
+    # Regress on the nearest neighbours first, so that an oscillating run is not suspected.
+    near = np.column_stack([z[period - k : n - k] for k in range(1, min(period, 3))])
+    pair = np.column_stack([z[period:], z[:-period]])
+    now, then = (pair - near @ np.linalg.lstsq(near, pair)[0]).T
+    partial = now @ then / (np.sqrt((now @ now) * (then @ then)) + 1e-12)
+    if np.arctanh(min(partial, 0.999)) < max(0.15, 3.8 / np.sqrt(now.size)):
+        return []
+    return [
+        f"Each value resembles the one {period} places back more than its neighbour: {period} "
+        "runs or groups may be interleaved in this series, or it has a cycle of that length. "
+        "Separate them first, as ck.summarize does with by= or replication=."
+    ]
+
+
+def _identical(runs: Runs, numbers: Floats) -> list[str]:
+    distinct, which, counts = np.unique(numbers, return_inverse=True, return_counts=True)
+    if distinct.size == numbers.size or np.ptp(runs.values) == 0:
+        return []
+    if distinct.size == 1:
+        return [f"The replications are identical. {_SEEDS}"]
+    if runs.sizes.max() > 1:
+        seen: dict[bytes, int] = {}
+        tied = (i for i in np.flatnonzero(counts[which] > 1) if _is_varied(runs[i]))
+        pairs = [(seen.setdefault(runs[i].tobytes(), i), i) for i in tied]
+        pairs = [(first, copy) for first, copy in pairs if first != copy]
+    elif _are_too_many_ties(distinct, counts):
+        order = np.argsort(which, kind="stable")
+        at = np.flatnonzero(np.diff(which[order]) == 0)
+        pairs = list(zip(order[at], order[at + 1], strict=True))
+    else:
+        return []
+    if not pairs:
+        return []
+    first, copy = runs.labels[list(pairs[0])].tolist()
+    return [
+        f"Some replications are identical, such as {first!r} and {copy!r}: only "
+        f"{len(runs) - len(pairs):,} of the {len(runs):,} differ, so the interval is too narrow. "
+        + _SEEDS
+    ]
+
+
+def _is_varied(run: Floats) -> bool:
+    """Whether two runs cannot be like this one by chance."""
+    changes = np.count_nonzero(run[1:] != run[:-1])
+    return bool(changes >= 3 * _SHORTEST_STRETCH or np.count_nonzero(np.unique(run % 1)) >= 2)
+
+
+def _are_too_many_ties(distinct: Floats, counts: "np.ndarray") -> bool:
+    """Whether the grid on which the numbers lie is too fine to explain their ties."""
+    if counts.min() > 1 and counts.min() == counts.max() and counts.size >= _FEWEST_DISTINCT:
+        return True
+    inner = counts[1:-1]  # a bound, such as no wait at all, is often reached
+    if distinct.size < 4 or inner.max() == 1:
+        return False
+    gaps = np.diff(distinct)
+    ties = (inner - 1).sum()
+    # Where the numbers lie close together, ties are likely.
+    expected = min(_grid_step(distinct) / np.median(gaps), 1) * 2 * counts.sum()
+    return bool(expected < ties and special.pdtrc(ties - 1, expected) < 10 * _CHANCE)
+
+
+def _grid_step(distinct: Floats) -> float:
+    """The step of a grid that holds the numbers, as for a count over a fixed time."""
+    places = next((k for k in range(15) if np.array_equal(distinct.round(k), distinct)), 15)
+    rounding = max(10.0**-places, 1e-12 * np.abs(distinct).max())
+    offsets = distinct - distinct[0]
+    for parts in range(1, 50):
+        step = np.diff(distinct).min() / parts
+        if step < 4 * rounding:
+            break
+        for offset in offsets[1:_SAMPLE]:  # each number sharpens the step for the next
+            step = offset / max(round(offset / step), 1)
+        if np.abs(offsets - (offsets / step).round() * step).max() <= 1.5 * rounding:
+            return float(step)
+    return float(rounding)
+
+
+def _constant_runs(runs: Runs) -> list[str]:
+    """Runs that never change, among runs that change at most steps."""
+    long = runs.sizes >= _SHORTEST_STRETCH
+    if not long.any():
+        return []
+    changed = np.r_[False, runs.values[1:] != runs.values[:-1]]
+    changed[runs.firsts] = False
+    changes = np.add.reduceat(changed, runs.firsts, dtype=np.intp)
+    flat = long & (changes == 0)
+    if not flat.any() or 2 * changes.sum() <= runs.sizes[~flat].sum():
+        return []
+    others = f", and {flat.sum() - 1} more," if flat.sum() > 1 else ""
+    return [
+        f"Replication {runs.labels[flat].tolist()[0]!r}{others} never changes, though the others "
+        "do. Check whether it failed or was padded."
+    ]
