@@ -19,16 +19,18 @@ _DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
 
 def read_times(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Text such as 0:03:15 or an ISO date as durations or dates. Anything else stays as it is."""
-    present = column.dropna() if column.dtype.kind in "OU" else ()
-    if len(present):
-        first = str(present.iloc[0])  # type: ignore[union-attr]
-        with suppress(ValueError, TypeError):
-            if _DURATION.fullmatch(first) and present.astype(str).str.contains(":").all():  # type: ignore[union-attr]
-                return pd.to_timedelta(column.map(str, na_action="ignore"))
-            if _DATE.match(first):
-                zoned = pd.Timestamp(first).tz is not None
-                return pd.to_datetime(column, format="ISO8601", utc=zoned)
+    present = column.dropna() if column.dtype.kind in "OU" else column.iloc[:0]
+    first = str(present.iloc[0]) if len(present) else ""
+    with suppress(ValueError, TypeError):
+        if _DURATION.fullmatch(first) and present.astype(str).str.contains(":").all():
+            return pd.to_timedelta(column.map(str, na_action="ignore"))
+        if _DATE.match(first):
+            return pd.to_datetime(column, format="ISO8601", utc=pd.Timestamp(first).tz is not None)
     return column
+
+
+def in_seconds(durations: Any) -> Floats:
+    return np.asarray((durations / pd.Timedelta(seconds=1)).to_numpy(np.float64, na_value=np.nan))
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Clock:
         return [f"The times in {self.name!r} count in seconds{since}."]
 
     def seconds(self, column: "pd.Series[Any]") -> Floats:
-        return np.asarray((column - self.origin) / pd.Timedelta(seconds=1), dtype=np.float64)  # type: ignore[operator]
+        return in_seconds(column - self.origin)  # type: ignore[operator]
 
     def moment(self, option: str, value: Any, default: float) -> float:
         """Where the user's `start` or `end` lies. On a clock of dates, a duration counts too."""
@@ -72,7 +74,7 @@ class Clock:
             if isinstance(self.origin, pd.Timestamp) and _DATE.match(str(value)):
                 moment = pd.Timestamp(value)
                 moment = moment if moment.tz else moment.tz_localize(self.origin.tz)
-                return (moment - self.origin).total_seconds()
+                return float((moment - self.origin).total_seconds())
         wanted = f"a date such as '{self.origin}'" if dated else "a number of seconds"
         raise ValueError(
             f"{option} must be {wanted}, or a duration such as '0:30:00', to match the column "

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cipkit._arrays import Floats
 from cipkit._checks import as_floats, as_frame
-from cipkit.analysis.clock import read_times
+from cipkit.analysis.clock import in_seconds, read_times
 from cipkit.reading.columns import listing, locate, shown
 
 
@@ -64,8 +64,7 @@ def numbers_in(table: pd.DataFrame, name: Any) -> tuple[Floats, list[str]]:
     """A column as floats with NaN where a value is missing, and a note on its unit."""
     column = read_times(table[name])
     if column.dtype.kind == "m":
-        seconds = (column / pd.Timedelta(seconds=1)).to_numpy(np.float64, na_value=np.nan)
-        return seconds, [f"The durations in {shown(str(name))} count in seconds."]
+        return in_seconds(column), [f"The durations in {shown(str(name))} count in seconds."]
     if column.dtype.kind in "Mc":
         raise ValueError(
             f"The column {shown(str(name))} holds values of type {column.dtype}, which have no "
@@ -81,7 +80,7 @@ def numbers_in(table: pd.DataFrame, name: Any) -> tuple[Floats, list[str]]:
 def _parsed(table: pd.DataFrame, name: Any) -> "pd.Series[Any]":
     """Numbers kept as text or objects, as when the rows with words were filtered out."""
     cells = table[name].astype(object)
-    numbers = pd.to_numeric(cells, errors="coerce")
+    numbers: pd.Series[Any] = pd.to_numeric(cells, errors="coerce")
     bad = np.flatnonzero(numbers.isna() & cells.notna())
     flaw = table.attrs.get("flaws", {}).get(name, "")
     if flaw and (bad.size or "decimal=" in flaw):
@@ -98,7 +97,8 @@ def select_rows(table: pd.DataFrame, where: Any) -> tuple[pd.DataFrame, list[str
     """The rows that have the wanted label, or one of a list of them, in each column."""
     if not isinstance(where, Mapping):
         raise TypeError(f'where must be a dict such as {{"node": 1}}, got {where!r:.60}.')
-    rows, said = len(table), []
+    rows = len(table)
+    said: list[str] = []
     for key, wanted in where.items():
         [name] = find_columns(table, key)
         codes, labels = pd.factorize(table[name], use_na_sentinel=False)

@@ -91,7 +91,7 @@ def _codes(table: pd.DataFrame, names: list[Any], *, sort: bool) -> tuple[Positi
     for index, name in enumerate(names):
         own, labels = pd.factorize(table[name], sort=sort)
         if index:
-            own, labels = pd.factorize(codes * len(labels) + own, sort=sort)  # type: ignore[assignment]
+            own, labels = pd.factorize(codes * len(labels) + own, sort=sort)
         codes, count = own, len(labels)
     return codes, count
 

@@ -1,6 +1,7 @@
 """Signs that values are not what they were passed as: copied, stuck, or several runs in one."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from cipkit._arrays import Floats, autocovariances, standardize
@@ -111,7 +112,7 @@ def _identical(runs: Runs, numbers: Floats) -> list[str]:
         return [f"The replications are identical. {_SEEDS}"]
     if runs.sizes.max() > 1:
         seen: dict[bytes, int] = {}
-        tied = (i for i in np.flatnonzero(counts[which] > 1) if _is_varied(runs[i]))
+        tied = (i for i in np.flatnonzero(counts[which] > 1).tolist() if _is_varied(runs[i]))
         pairs = [(seen.setdefault(runs[i].tobytes(), i), i) for i in tied]
         pairs = [(first, copy) for first, copy in pairs if first != copy]
     elif _are_too_many_ties(distinct, counts):
@@ -136,7 +137,7 @@ def _is_varied(run: Floats) -> bool:
     return bool(changes >= 3 * _SHORTEST_STRETCH or np.count_nonzero(np.unique(run % 1)) >= 2)
 
 
-def _are_too_many_ties(distinct: Floats, counts: "np.ndarray") -> bool:
+def _are_too_many_ties(distinct: Floats, counts: NDArray[np.intp]) -> bool:
     """Whether the grid on which the numbers lie is too fine to explain their ties."""
     if counts.min() > 1 and counts.min() == counts.max() and counts.size >= _FEWEST_DISTINCT:
         return True

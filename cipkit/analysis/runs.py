@@ -95,7 +95,7 @@ class Runs:
             return self
         if len(self) == 1:  # a view, since one run may be very long
             times = None if self.times is None else self.times[count:]
-            bounds = self.bounds - [0, count]
+            bounds = np.array([0, self.values.size - count])
             return replace(self, values=self.values[count:], bounds=bounds, times=times)
         return self.keep(np.arange(self.values.size) >= np.repeat(self.firsts + count, self.sizes))
 

@@ -126,7 +126,8 @@ class Summary(Report):
 
     def _heading(self) -> str:
         methods = dict.fromkeys(
-            f"{result.procedure} {'across replications' if result.replications > 1 else 'on one run'}"
+            result.procedure
+            + (" across replications" if result.replications > 1 else " on one run")
             for result in (row.interval for row in self.rows)
             if result.procedure
         )

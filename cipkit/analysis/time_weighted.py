@@ -63,7 +63,7 @@ def snapshots(values: Floats, edges: Floats) -> Floats:
     [0.0, 0.0]
     """
     moments = edges[0] + (np.arange(values.size) + 0.5) * ((edges[-1] - edges[0]) / values.size)
-    return values[np.searchsorted(edges[:-1], moments, side="right") - 1]
+    return np.asarray(values[np.searchsorted(edges[:-1], moments, side="right") - 1])
 
 
 def values_within(slices: int, edges: Floats) -> int:

@@ -34,7 +34,7 @@ _RUN = re.compile(
 _SCENARIO = _words("scenario|szenario|config|configuration|policy|treatment|alternative|variant")
 _LABEL = _words("node|class|type|group|resource|station|module|priority|label|name|server|id")
 _COUNT = _words("queue|length|len|size|count|busy|bytes|threads|waiting|items|in system|delayed")
-_STATE = _words("queue|busy|level|length|inventory|stock|wip|state|occupancy|in system|in use|x")
+_STATE = _words("queue|busy|level|length|inventory|stock|wip|state|occupancy|in system|in use|.+ x")
 _CLOCK = _words("t|time|clock|now|timestamp|stamp|date|datetime|step|tick|ticks|zeit|simtime")
 
 
@@ -91,8 +91,8 @@ def find_structure(
 ) -> Structure:
     """The `given` roles of the columns, and those that the table suggests beyond them."""
     given = given or {}
-    roles = (list(given.get(role, ())) for role in ("by", "replication", "time"))
-    found = Structure(*roles, weighted=given.get("weighted", False))  # type: ignore[misc]
+    by, replication, time = (list(given.get(role, ())) for role in ("by", "replication", "time"))
+    found = Structure(by, replication, time, given.get("weighted", False))
     taken = [column, *found.by, *found.replication, *found.time]
     free = [name for name in table.columns.drop_duplicates(keep=False) if name not in taken]
     if len(table) < 4 or not (free or found.time):
@@ -124,7 +124,7 @@ class _Sample:
         values = _numbers(table[column])
         usable = np.zeros(len(table), bool) if values is None else np.isfinite(values)
         self.table, self.column, self.n = table[usable], column, int(usable.sum())
-        self.piece = np.cumsum(np.diff(rows, prepend=0) > 1)[usable]
+        self.piece: Codes = np.cumsum(np.diff(rows, prepend=0) > 1, dtype=np.intp)[usable]
         self.z: Floats | None = None
         if values is not None and self.n >= 4 and np.ptp(values[usable]):
             self.values = values[usable]
@@ -180,7 +180,7 @@ def _is_run(name: Any) -> bool:
 
 
 def _crossed(first: Codes, second: Codes) -> Codes:
-    return pd.factorize(first * (second.max() + 1) + second)[0]
+    return np.asarray(pd.factorize(first * (second.max() + 1) + second)[0])
 
 
 def _count(codes: Codes) -> int:
@@ -206,7 +206,7 @@ def _find_runs(sample: _Sample, labels: dict[Any, Codes], found: Structure) -> N
         for name, numbers in sample.numbers.items():
             falls = np.diff(numbers)[np.diff(numbers) < 0]
             few = 0 < falls.size < sample.n / 20 and (np.diff(numbers) > 0).mean() > 0.5
-            if few and falls.max() < -np.ptp(numbers) / 2 and not _plain(name).count("hour"):
+            if few and falls.max() < -np.ptp(numbers) / 2 and "hour" not in _plain(name):
                 found.unlabelled = name
 
 
@@ -250,48 +250,58 @@ def _are_blocks(finer: Codes, groups: Codes) -> bool:
 
 
 def _may_be_label(sample: _Sample, name: Any, codes: Codes) -> bool:
-    """Not a second measurement, such as the queue's length, and not the value in other words."""
-    words, levels = _plain(name), _count(codes)
+    """Not a clock, a second measurement such as a queue's length, or the value in other words."""
+    words, levels, kind = _plain(name), _count(codes), sample.table[name].dtype.kind
     if _SCENARIO.search(words):
         return True
     sizes = np.bincount(codes)
-    changes = np.count_nonzero(np.diff(codes))
-    designed = sizes.min() > 0.8 * sizes.max() or changes < 2 * levels
-    if sample.table[name].dtype.kind in "mM" or (name in sample.numbers and _CLOCK.search(words)):
-        return designed and levels <= 5 and sample.table[name].dtype.kind not in "mM"
-    numeric = sample.table[name].dtype.kind in "biuf"
-    if numeric and not designed:
-        named = _LABEL.search(words) and not _COUNT.search(words)
-        if not named and (_COUNT.search(words) or levels > 5):
-            return False
-    if designed:
-        return True
-    # A flag such as "late" cuts the values at a threshold, and leaves no gap.
-    order = np.argsort(sample.values, kind="stable")
+    in_blocks = np.count_nonzero(np.diff(codes)) < 2 * levels
+    designed = in_blocks or sizes.min() > 0.8 * sizes.max()
+    if kind in "mM" or (name in sample.numbers and _CLOCK.search(words)):
+        return bool(in_blocks and levels <= 5 and kind not in "mM")
+    measured = _COUNT.search(words) or (levels > 5 and not _LABEL.search(words))
+    if kind in "biuf" and measured and not designed:
+        return False
+    return bool(in_blocks) or not _is_threshold(sample.values, codes)
+
+
+def _is_threshold(values: Floats, codes: Codes) -> bool:
+    """Whether the label cuts the values where they leave no gap, as a flag "late" does."""
+    order = np.argsort(values, kind="stable")
     cuts = np.flatnonzero(np.diff(codes[order]))
-    gaps = np.diff(sample.values[order])
-    widest = np.delete(gaps, cuts).max(initial=0)
-    return bool(cuts.size >= levels or gaps[cuts].max() > max(widest, sample.values.std() / 2))
+    if cuts.size >= _count(codes):
+        return False
+    distinct = np.unique(values)
+    gaps = np.diff(distinct)
+    for at in np.searchsorted(distinct, values[order][cuts]).clip(max=gaps.size - 1):
+        near = np.r_[gaps[max(at - 5, 0) : at], gaps[at + 1 : at + 6]]
+        if near.size and gaps[at] > min(10 * near.mean(), max(values.std() / 2, 2 * near.max())):
+            return False
+    return True
 
 
 def _p_value(sample: _Sample, coarse: Codes, fine: Codes) -> float:
     """Of the F test that the finer cells share their means, allowing for correlation in time."""
-    assert sample.z is not None
-    before, after = (
-        sample.z - (np.bincount(c, sample.z) / np.bincount(c))[c] for c in (coarse, fine)
-    )
+    z = sample.z
+    assert z is not None
+    before, after = (z - (np.bincount(c, z) / np.bincount(c))[c] for c in (coarse, fine))
     added, left = _count(fine) - _count(coarse), sample.n - _count(fine)
     within = after @ after
     if left < 2 or within < 1e-12:
         return 1.0 if left < 2 or before @ before < 1e-9 else 0.0
-    # Chance differences grow only if both the values and the labels persist from row to row.
     order = np.argsort(coarse, kind="stable")
+    # Interleaved runs may share a mean, but each is far smoother than their mixture.
+    mixed, apart = (np.diff(z[rows]) for rows in (order, np.argsort(fine, kind="stable")))
+    if apart @ apart < min(0.7, 1 - 4 / sample.n**0.5) * (mixed @ mixed):
+        return 0.0
+    # Chance differences grow only if both the values and the labels persist from row to row.
     by_chance = np.sum((np.bincount(fine) / sample.n) ** 2) * _count(coarse)
     staying = np.mean(np.diff(fine[order]) == 0)
-    persistence = max(staying - by_chance, 0) / max(1 - by_chance, 1e-9)
-    shortfall = 3 * _count(fine) / sample.n  # taking out the means hides some correlation
-    correlation = after[order][1:] @ after[order][:-1] / within
-    memory = min(max(correlation, 0) * (1 + shortfall) * min(persistence, 1), 0.9999)
+    persistence = float(np.clip((staying - by_chance) / max(1 - by_chance, 1e-9), 0, 1))
+    correlation = float(after[order][1:] @ after[order][:-1] / within)
+    # Taking out the means hides about this much of it.
+    correlation += 4 * max(correlation, 0) * _count(fine) / sample.n
+    memory = min(max(correlation, 0) * persistence, 0.9999)
     inflation = 1 + 4 * memory / (1 - memory)
     ratio = (before @ before - within) / added / (within / left) / inflation
     return float(special.fdtrc(added, max(left / inflation, 2), max(ratio, 0)))
@@ -316,33 +326,43 @@ def _describe_runs(sample: _Sample, found: Structure) -> None:
 
 
 def _find_state(sample: _Sample, found: Structure) -> None:
-    """A value that steps like a state, or is named like one and sets the time to the next row."""
-    assert sample.z is not None
-    cells = _crossed(sample.cells([*found.by, *found.replication]), sample.piece)
-    named = bool(_STATE.search(_plain(sample.column)))
-    levels = np.unique(sample.values)
-    if not named and levels.size > min(sample.n / 2, 100):
+    """A value that steps like a state, or that sets the time until the next row."""
+    if not _STATE.search(_plain(sample.column)) and len(set(sample.values)) > min(
+        sample.n / 2, 100
+    ):
         return
+    cells = _crossed(sample.cells([*found.by, *found.replication]), sample.piece)
     clocks = found.time or sorted(sample.numbers, key=lambda k: not _CLOCK.search(_plain(k)))
-    for name in (name for name in clocks if name in sample.numbers):
-        times = sample.numbers[name]
-        order = np.lexsort((times, cells)) if found.time else np.argsort(cells, kind="stable")
-        same = np.diff(cells[order]) == 0
-        gaps, steps = np.diff(times[order])[same], np.abs(np.diff(sample.values[order]))[same]
-        if gaps.size < 8 or gaps.min() < 0 or gaps.std() <= 0.05 * gaps.mean():
-            continue
-        held = sample.z[order][:-1][same]
-        gaps = np.minimum(gaps, np.quantile(gaps, 0.975))
-        link = abs(np.mean(standardize(held)[0] * standardize(gaps)[0])) * np.sqrt(gaps.size)
-        unit = np.isclose(steps, np.diff(levels).min())
-        stepping = (unit | (steps == 0)).mean() > 0.98
-        # A coin changes at half of its rows, and a count that walks keeps to its neighbours.
-        is_log = unit.mean() > 0.9 or (stepping and levels.size > 3 and unit.mean() > 0.2)
-        if is_log or (link > 3.3 and (named or stepping or levels.size <= 30)):
-            found.time, found.weighted = [name], True
-            found.findings.append(
-                f"{shown(str(sample.column))} looks like a state that lasts until the next time "
-                f"in the column {shown(str(name))}, and this interval gives a brief value the "
-                "same weight as a lasting one."
-            )
-            return
+    verdicts = {
+        name: _lasts(sample, sample.numbers[name], cells, sort=bool(found.time))
+        for name in clocks
+        if name in sample.numbers
+    }
+    # Rows of entities have several clocks, and a count seen on arrival is unrelated to one.
+    if any(lasts is False and np.any(sample.numbers[k] % 1) for k, lasts in verdicts.items()):
+        return
+    if names := [name for name, lasts in verdicts.items() if lasts]:
+        found.time, found.weighted = names[:1], True
+        found.findings.append(
+            f"{shown(str(sample.column))} looks like a state that lasts until the next time in "
+            f"the column {shown(str(names[0]))}, and this interval gives a brief value the same "
+            "weight as a lasting one."
+        )
+
+
+def _lasts(sample: _Sample, times: Floats, cells: Codes, *, sort: bool) -> bool | None:
+    """Whether the values hold between these times; None if they are no irregular clock."""
+    assert sample.z is not None
+    order = np.lexsort((times, cells)) if sort else np.argsort(cells, kind="stable")
+    same = np.diff(cells[order]) == 0
+    gaps, steps = np.diff(times[order])[same], np.abs(np.diff(sample.values[order]))[same]
+    if gaps.size < 8 or gaps.min() < 0 or gaps.std() <= 0.05 * gaps.mean():
+        return None
+    held, gaps = sample.z[order][:-1][same], np.minimum(gaps, np.quantile(gaps, 0.975))
+    linked = abs(standardize(held)[0] @ standardize(gaps)[0]) > 3.3 * np.sqrt(gaps.size)
+    levels, named = np.unique(sample.values), _STATE.search(_plain(sample.column))
+    unit = np.isclose(steps, np.diff(levels).min())
+    stepping = (unit | (steps == 0)).mean() > 0.98
+    # A coin changes at only half of its rows, and a random count does not keep to its neighbours.
+    walks = stepping and (named or unit.mean() > (0.2 if levels.size > 3 else 0.9))
+    return bool(walks or (linked and (named or stepping or levels.size <= 30)))

@@ -1,0 +1,152 @@
+"""How often cipkit warns of a table's structure, and of patterns in an array: rightly and not.
+
+Usage: python benchmarks/structure.py [SEED]
+"""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cipkit.analysis import patterns
+from cipkit.analysis.runs import replications
+from cipkit.processes import AR, MM1
+from cipkit.reading.structure import ignored_structure
+
+Rng = np.random.Generator
+Maker = Callable[[int, Rng], Any]
+SIZES, TRIES = (60, 600, 6000), 200
+
+
+def waits(n: int, rng: Rng) -> Any:
+    return MM1(1.0, 1.25).sample(n, rng=rng)
+
+
+def customers(n: int, rng: Rng) -> pd.DataFrame:
+    """A row for each customer of one queue, with the columns that such logs have."""
+    arrival, service = rng.exponential(1.25, n).cumsum(), rng.exponential(1, n)
+    done = service.cumsum()
+    leaves = done + np.maximum.accumulate(arrival - done + service)
+    wait = np.maximum(leaves - service - arrival, 0).round(6)
+    ahead = np.arange(n) - np.searchsorted(leaves, arrival)
+    columns = {"id": np.arange(n), "arrival": arrival, "service": service, "departure": leaves}
+    return pd.DataFrame({**columns, "queue_on_arrival": ahead, "late": wait > 3, "y": wait})
+
+
+def states(n: int, rng: Rng) -> pd.DataFrame:
+    """A row for each change in the number at a queue."""
+    log = customers(n // 2, rng)
+    times = np.r_[log.arrival, log.departure]
+    steps = np.repeat([1, -1], len(log))[times.argsort()]
+    return pd.DataFrame({"a": np.sort(times), "y": steps.cumsum()})
+
+
+def frame(**columns: Any) -> pd.DataFrame:
+    return pd.DataFrame(columns)
+
+
+def blocks(n: int, count: int) -> Any:
+    return np.arange(n) * count // n
+
+
+def shifted(labels: Any, rng: Rng) -> Any:
+    return rng.exponential(1 + 2 * (labels % 2))
+
+
+# The value is always in the column y.
+PLAIN: dict[str, Maker] = {
+    "Customers of one queue": customers,
+    "The queue seen on arrival": lambda n, rng: (
+        customers(n, rng).drop(columns=["y", "late"]).rename(columns={"queue_on_arrival": "y"})
+    ),
+    "Labels without effect": lambda n, rng: frame(
+        server=rng.integers(1, 4, n), kind=rng.choice(list("abcdef"), n), y=waits(n, rng)
+    ),
+    "A rare label, skewed values": lambda n, rng: frame(
+        status=np.where(rng.random(n) < 0.03, "retry", "ok"), y=rng.lognormal(0, 1.5, n)
+    ),
+    "Blocks of one run": lambda n, rng: frame(t=np.arange(n), shift=blocks(n, 6), y=waits(n, rng)),
+    "A row for each replication": lambda n, rng: frame(
+        replication=np.arange(n), model="base", lost=rng.poisson(2, n), y=rng.normal(size=n)
+    ),
+    "Counts at irregular times": lambda n, rng: frame(
+        time=rng.exponential(size=n).cumsum(), y=rng.poisson(3, n)
+    ),
+    "Flags at irregular times": lambda n, rng: frame(
+        time=rng.exponential(size=n).cumsum(), y=rng.integers(0, 2, n)
+    ),
+    "A state at regular times": lambda n, rng: frame(time=np.arange(n) / 10, y=states(n, rng).y),
+}
+STRUCTURED: dict[str, Maker] = {
+    "Scenarios in blocks": lambda n, rng: frame(a=(a := blocks(n, 3)), y=shifted(a, rng)),
+    "Nodes in any order": lambda n, rng: frame(a=(a := rng.integers(0, 2, n)), y=shifted(a, rng)),
+    "Runs with a clock": lambda n, rng: frame(
+        a=blocks(n, 4), b=np.arange(n) % (n // 4), y=waits(n, rng)
+    ),
+    "Interleaved runs": lambda n, rng: frame(
+        a=np.arange(n) % 3, y=MM1(1.0, 1.25).sample(n // 3, reps=3, rng=rng).T.ravel()
+    ),
+    "A log of states": states,
+    "A log of busy and idle": lambda n, rng: states(n, rng).assign(y=lambda log: log.y > 0),
+}
+CLEAN_RUNS: dict[str, Maker] = {
+    "Queue": waits,
+    "Lognormal": lambda n, rng: rng.lognormal(0, 1.5, n),
+    "Counts": lambda n, rng: rng.poisson(3, n),
+    "Long waits, as 0 and 1": lambda n, rng: waits(n, rng) > 8,
+    "AR(1), φ = −0.9": lambda n, rng: AR(-0.9).sample(n, rng=rng),
+    "Oscillating AR(2)": lambda n, rng: AR([1.0, -0.8]).sample(n, rng=rng),
+}
+FAULTY_RUNS: dict[str, Maker] = {
+    "Three runs interleaved": lambda n, rng: STRUCTURED["Interleaved runs"](n, rng).y,
+    "Two levels interleaved": lambda n, rng: rng.normal(3 * (np.arange(n) % 2)),
+    "Stuck for the last third": lambda n, rng: np.r_[rng.normal(size=n), np.zeros(n // 2)],
+    "One run twice": lambda n, rng: np.tile(waits(n // 2, rng), 2),
+}
+CLEAN_REPLICATIONS: dict[str, Maker] = {
+    "Counts": lambda n, rng: rng.poisson(100, (n // 6, 1)),
+    "Counts an hour": lambda n, rng: (rng.poisson(400, (n // 6, 1)) / 7).round(4),
+    "Rounded means": lambda n, rng: rng.exponential(3, (n // 6, 1)).round(2),
+    "Short runs of 0 and 1": lambda n, rng: rng.random((n // 6, 12)) < 0.1,
+}
+FAULTY_REPLICATIONS: dict[str, Maker] = {
+    "One mean copied": lambda n, rng: rng.normal(size=(n // 6, 1))[np.r_[: n // 6, 3]],
+    "One run copied": lambda n, rng: rng.normal(size=(n // 6, 20))[np.r_[: n // 6, 3]],
+}
+
+
+def in_table(table: pd.DataFrame) -> list[str]:
+    return ignored_structure(table, "y")
+
+
+def in_run(run: Any) -> list[str]:
+    return patterns.within_run(np.asarray(run, float))
+
+
+def in_replications(stack: Any) -> list[str]:
+    runs = replications(stack)
+    return patterns.across_runs(runs, runs.means())
+
+
+def rate(judge: Callable[[Any], list[str]], make: Maker, n: int, tries: int, seed: int) -> float:
+    rng = np.random.default_rng([seed, n])
+    return float(np.mean([bool(judge(make(n, rng))) for _ in range(tries)]))
+
+
+FAMILIES = {
+    "Plain tables": (in_table, PLAIN),
+    "Structured tables": (in_table, STRUCTURED),
+    "Clean runs": (in_run, CLEAN_RUNS),
+    "Faulty runs": (in_run, FAULTY_RUNS),
+    "Clean replications, n/6 of them": (in_replications, CLEAN_REPLICATIONS),
+    "Faulty replications, n/6 of them": (in_replications, FAULTY_REPLICATIONS),
+}
+
+if __name__ == "__main__":
+    seed = int(sys.argv[1]) if sys.argv[1:] else 2026
+    for family, (judge, makers) in FAMILIES.items():
+        print(f"\n{family}: the share of {TRIES} that are warned of, for n = {SIZES}")
+        for name, make in makers.items():
+            print(f"  {name:32}", *(f"{rate(judge, make, n, TRIES, seed):.3f}" for n in SIZES))
