@@ -86,6 +86,54 @@ def test_true_and_false_estimate_a_probability():
     assert result.estimate == pytest.approx(np.mean(VALUES[: result.n] > 1))
 
 
+@pytest.mark.parametrize(
+    ("share", "target", "reps"),
+    [
+        (0.01, {"half_width": 0.01}, 300),
+        (0.1, {"half_width": 0.1}, 1000),
+        (0.9, {"relative": 0.1}, 1000),
+        (0.1, {"relative": 0.5}, 500),
+    ],
+)
+def test_a_share_is_covered_and_never_stops_with_no_width(share, target, reps):
+    runs = np.random.default_rng(1).random((reps, 2000)) < share
+    results = [ck.sample_until(run.tolist(), **target) for run in runs]
+    assert np.mean([result.low <= share <= result.high for result in results]) >= 0.93
+    for result in results:
+        allowed = target.get("half_width") or target["relative"] * result.estimate
+        assert result.reached
+        assert 0 <= result.low < result.high <= 1
+        assert max(result.estimate - result.low, result.high - result.estimate) <= allowed
+    assert sum("correlated" in repr(result) for result in results) <= 0.01 * reps
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_with_no_event_it_goes_on_until_the_exact_bound_meets_the_target(value):
+    result = ck.sample_until(lambda: value, half_width=0.005)
+    assert result.n == math.ceil(math.log(0.025) / math.log(0.995))
+    exact = stats.binomtest(value * result.n, result.n).proportion_ci()
+    assert (result.low, result.high) == pytest.approx(exact)
+    assert f"All 736 values are equal to {value}" in result.warnings[0]
+
+
+def test_no_event_never_meets_a_relative_target():
+    result = ck.sample_until(lambda: False, relative=0.1, max_n=1000)
+    assert (result.reached, result.n, result.low) == (False, 1000, 0)
+    assert result.high == pytest.approx(1 - 0.025 ** (1 / 1000))
+
+
+def test_a_start_of_zeros_and_ones_does_not_make_counts_a_share():
+    counts = np.r_[np.arange(60) % 2, np.round(VALUES)]
+    result = ck.sample_until(counts, half_width=0.1)
+    assert result.n == first_n_that_suffices(counts, lambda x: 0.1)
+    assert (result.low, result.high) == pytest.approx(NormalZ().fit(counts[: result.n]).interval())
+
+
+def test_events_in_spells_are_doubted():
+    result = ck.sample_until(AR(0.9).sample(5000, rng=1) > 2, half_width=0.05)
+    assert "correlated" in result.warnings[0]
+
+
 @pytest.mark.parametrize("max_n", [50, 3000])
 def test_takes_no_value_beyond_the_last(max_n):
     source = iter(VALUES)

@@ -1,4 +1,4 @@
-"""What every procedure for the mean of one run must satisfy, whatever the data."""
+"""What every procedure for one run must satisfy, whatever the data."""
 
 from dataclasses import dataclass
 
@@ -38,6 +38,7 @@ ESTIMATING = [
     procedures.Spectral(),
     procedures.StandardizedTimeSeries(),
     procedures.Johnson(),
+    procedures.Quantile(0.5),
     AsCycles(procedures.Johnson()),
     AsCycles(procedures.Regenerative()),
     AsCycles(procedures.RegenerativeJackknife()),
@@ -156,6 +157,8 @@ def test_a_huge_offset_costs_only_the_last_digits(procedure, offset):
 @pytest.mark.parametrize("value", [0.0, 0.1, -1 / 3, 1e200, 1e-250])
 @pytest.mark.parametrize("n", [70, 103])
 def test_a_constant_run_covers_its_value_and_nothing_else(procedure, value, n):
+    if value == 0 and procedure == procedures.Auto():
+        pytest.skip("Zeros are a share with no event, whose bound is in test_shares.py.")
     fit = procedure.fit(np.full(n, value))
     assert fit.estimate == pytest.approx(value, rel=1e-15, abs=0)
     assert (fit.estimate, *ends(procedure, np.full(n, value))) == (value, value, value)

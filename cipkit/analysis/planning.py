@@ -13,6 +13,7 @@ import scipy
 
 from cipkit._checks import check_count, check_level, check_positive
 from cipkit._formatting import Report, to_precision
+from cipkit.procedures.shares import UNSEEN_EVENTS
 
 _NUMBERS = (float, int, Real, Decimal, np.bool_)  # the quickest checks first
 _CORRELATION_LIMIT = 3.5  # in standard errors, 1/√n
@@ -40,6 +41,7 @@ class SequentialResult(Report):
     """The interval from the `n` values that `sample_until` took.
 
     `half_width` is the one attained. `reached` is False if sampling ended before the rule was met.
+    The interval of a share is lopsided: `ends` holds it, and `half_width` is its longer side.
     """
 
     estimate: float
@@ -48,22 +50,26 @@ class SequentialResult(Report):
     level: float
     reached: bool
     warnings: tuple[str, ...]
+    ends: tuple[float, float] | None = None
 
     @property
     def low(self) -> float:
-        return self.estimate - self.half_width
+        return self.ends[0] if self.ends else self.estimate - self.half_width
 
     @property
     def high(self) -> float:
-        return self.estimate + self.half_width
+        return self.ends[1] if self.ends else self.estimate + self.half_width
 
     def _lines(self) -> list[str]:
         estimate, half_width, low, high = (
             to_precision(value, self.half_width)
             for value in (self.estimate, self.half_width, self.low, self.high)
         )
+        result = (
+            f"{estimate}, to within {half_width}," if self.ends else f"{estimate} ± {half_width}"
+        )
         summary = (
-            f"{estimate} ± {half_width} after n = {self.n:,} values. "
+            f"{result} after n = {self.n:,} values. "
             f"{100 * self.level:.10g}% interval: {low} to {high}."
         )
         return [summary, *(f"Warning: {text}" for text in self.warnings)]
@@ -84,6 +90,9 @@ def sample_until(
     divisor n − 1, and no value is stored. At least `min_n` values are taken. At `max_n`, or when
     the source runs out, the interval so far is returned with a warning.
 
+    While every value is 0 or 1, the interval is a binomial one, and both of its ends must lie
+    within the target of x̄. So a rare event that has not yet happened does not stop the rule.
+
     Assumes independent values. The coverage tends to `level` as the target shrinks.
     Source: Leemis and Park, *Discrete-Event Simulation: A First Course*, Algorithm 8.1.2.
 
@@ -102,7 +111,10 @@ def sample_until(
     for value in _values(source):
         seen.add(value)
         if seen.n >= min_n:
-            reached = z * seen.standard_error <= fixed + share * abs(seen.mean)
+            allowed = fixed + share * abs(seen.mean)
+            reached = z * seen.standard_error <= allowed
+            if reached and seen.is_share:
+                reached = allowed > 0 and _longer_side(seen, level) <= allowed
             if reached or seen.n == max_n:
                 break
     else:
@@ -118,11 +130,12 @@ def sample_until(
             warnings.insert(1, "The mean may be 0, where no relative target can be met.")
     return SequentialResult(
         estimate=seen.mean,
-        half_width=z * seen.standard_error,
+        half_width=_longer_side(seen, level) if seen.is_share else z * seen.standard_error,
         n=seen.n,
         level=float(level),
         reached=reached,
         warnings=tuple(warnings),
+        ends=_share_ends(seen, level) if seen.is_share else None,
     )
 
 
@@ -133,7 +146,8 @@ class _RunningMoments:
     """
 
     def __init__(self) -> None:
-        self.n = 0
+        self.n = self.ones = 0
+        self.is_share = True  # whether every value is 0 or 1
         self.first = self.last = self.shift = 0.0
         self.spread = 0.0  # √Σ(xᵢ − x̄)²
         self.steps = 0.0  # √Σ(xᵢ − xᵢ₋₁)²
@@ -142,6 +156,9 @@ class _RunningMoments:
         if self.n == 0:
             self.first = self.last = value
         self.n += 1
+        if self.is_share:
+            self.is_share = value in (0, 1)
+            self.ones += value == 1
         gap = value - self.first - self.shift
         self.shift += gap / self.n
         self.spread = math.hypot(self.spread, gap * math.sqrt(1 - 1 / self.n))
@@ -152,7 +169,7 @@ class _RunningMoments:
 
     @property
     def mean(self) -> float:
-        return self.first + self.shift
+        return self.ones / self.n if self.is_share else self.first + self.shift
 
     @property
     def standard_error(self) -> float:
@@ -162,6 +179,23 @@ class _RunningMoments:
     def correlation(self) -> float:
         """Between neighbours, from von Neumann's ratio."""
         return 1 - (self.steps / self.spread) ** 2 / 2
+
+
+def _share_ends(seen: _RunningMoments, level: float) -> tuple[float, float]:
+    """What `Auto` gives for a share that is plainly independent, without its arrays."""
+
+    def bound(events: int) -> float:
+        if events == seen.n:
+            return 1.0
+        counted = events + (UNSEEN_EVENTS if events else 1)
+        return float(scipy.special.betaincinv(counted, seen.n + 1 - counted, (1 + level) / 2))
+
+    return 1 - bound(seen.n - seen.ones), bound(seen.ones)
+
+
+def _longer_side(seen: _RunningMoments, level: float) -> float:
+    low, high = _share_ends(seen, level)
+    return max(seen.mean - low, high - seen.mean)
 
 
 def _normal_quantile(level: float) -> float:
@@ -199,12 +233,19 @@ def _early_end(n: int, min_n: int, max_n: int, target: str) -> str:
 
 
 def _doubts(seen: _RunningMoments) -> list[str]:
+    if seen.spread == 0 and seen.is_share:
+        return [
+            f"All {seen.n} values are equal to {seen.first:g}. The interval takes them for a "
+            "share, whose values are 0 or 1. If others are possible but rare, raise min_n."
+        ]
     if seen.spread == 0:
         return [
             f"All {seen.n} values are equal, so the interval has no width. "
             "If other values are possible but rare, raise min_n."
         ]
-    if seen.correlation * math.sqrt(seen.n) > _CORRELATION_LIMIT:
+    # One pair of rare events side by side passes that limit, and is no evidence.
+    one_pair = 1 / min(seen.ones, seen.n - seen.ones) if seen.is_share else 0
+    if seen.correlation > _CORRELATION_LIMIT / math.sqrt(seen.n) + one_pair:
         return [
             f"Neighbouring values are correlated ({seen.correlation:.2f}), so the interval is "
             "probably too narrow. Let each value be the result of an independent run."

@@ -12,6 +12,7 @@ from cipkit.procedures.independent import KnownVariance, NormalZ, StudentT
 from cipkit.procedures.jackknife import RatioJackknife, RegenerativeJackknife
 from cipkit.procedures.johnson import Johnson
 from cipkit.procedures.min_max import MinMax, ReplicationMinMax
+from cipkit.procedures.quantile import Quantile
 from cipkit.procedures.regenerative import Regenerative
 from cipkit.procedures.replication import ReplicationDeletion
 from cipkit.procedures.spectral import Spectral
@@ -31,6 +32,7 @@ __all__ = [
     "NormalZ",
     "OverlappingBatchMeans",
     "Procedure",
+    "Quantile",
     "RatioJackknife",
     "Regenerative",
     "RegenerativeBootstrap",

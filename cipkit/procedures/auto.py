@@ -1,16 +1,17 @@
 """The default procedure. docs/auto.md explains it, and gives the origin of each constant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from cipkit._arrays import Floats, standardize
 from cipkit._checks import as_floats, check_length
 from cipkit.procedures.base import Fit, Procedure, in_units
 from cipkit.procedures.batching import block_means
+from cipkit.procedures.shares import ShareFit, holds_shares
 from cipkit.procedures.slow_waves import weigh_models
 
 _OUTLINE_BLOCKS = 256  # enough to draw the slow waves
@@ -32,7 +33,8 @@ class AutoFit(Fit):
     `stretch` is positive when the upper side is the long one. `effective_n` is the number of
     independent values that would be as precise, and `dependence` is the weight of all models
     but that of independent values. `std` is the run's standard deviation, and `outline` holds its
-    standardised means over at most 256 blocks.
+    standardised means over at most 256 blocks. Where `is_share`, the run has only zeros and ones,
+    and its interval is that of `share` instead.
     """
 
     standard_error: Floats
@@ -42,12 +44,17 @@ class AutoFit(Fit):
     dependence: Floats
     std: Floats
     outline: Floats
+    is_share: NDArray[np.bool_] | bool = False
+    share: ShareFit | None = None
 
     def quantile(self, probability: float) -> Floats:
         t = special.stdtrit(self.df, probability)
         bend = np.abs(self.stretch * t)
         factor = np.where(self.stretch * t > 0, 1 + bend, 1 / (1 + _SHORT_SIDE * bend))
-        return np.asarray(self.estimate + self.standard_error * t * factor)[()]
+        bound = self.estimate + self.standard_error * t * factor
+        if self.share is not None:
+            bound = np.where(self.is_share, self.share.quantile(probability), bound)
+        return np.asarray(bound)[()]
 
     def cdf(self, theta: ArrayLike) -> Floats:
         gap = in_units(np.asarray(theta) - self.estimate, self.standard_error)
@@ -56,7 +63,10 @@ class AutoFit(Fit):
         long_side = 2 * gap / (1 + np.sqrt(1 + 4 * bend))
         short_side = in_units(gap, np.maximum(1 - _SHORT_SIDE * bend, 0))
         t = np.where(self.stretch * gap > 0, long_side, short_side)
-        return np.asarray(special.stdtr(self.df, t))[()]
+        below = special.stdtr(self.df, t)
+        if self.share is not None:
+            below = np.where(self.is_share, self.share.cdf(theta), below)
+        return np.asarray(below)[()]
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,9 @@ class Auto(Procedure):
     standard error and degrees of freedom from them, and stretches the side to which the batch
     means are skewed. On plainly independent data it is close to `StudentT`. It cannot see a
     component slower than the run. `cipkit.interval` adds warnings about the run.
+
+    Values that are all 0 or 1 get a binomial interval on their effective size, which stays within
+    0 and 1. With no event at all, it is the exact bound for independent values.
 
     >>> from cipkit.processes import MM1
     >>> fit = Auto().fit(MM1(1.0, 1.25).sample(5000, rng=1))
@@ -91,7 +104,7 @@ class Auto(Procedure):
         skewness = _skewness(block_means(outline, _SKEWNESS_BATCHES)[0])
         stretch = strength * relative_error * np.clip(skewness, -_MOST_SKEWNESS, _MOST_SKEWNESS)
         relative_error = relative_error * _SHRINK**models.dependence
-        return AutoFit(
+        fit = AutoFit(
             estimate=mean,
             standard_error=std * relative_error,
             df=1 / (1 / models.df + models.disagreement / 2),  # as var(log χ²) ≈ 2/df
@@ -101,6 +114,27 @@ class Auto(Procedure):
             std=std,
             outline=outline,
         )
+        is_share = holds_shares(runs, mean, std)
+        if not is_share.any():
+            return fit
+        trials, df, dependence = as_trials(fit, n)
+        ones = np.count_nonzero(runs, axis=-1) / n
+        share = ShareFit(estimate=ones, trials=trials, df=df, dependence=dependence)
+        estimate = np.where(is_share, ones, mean)[()]
+        return replace(fit, estimate=estimate, is_share=is_share, share=share)
+
+
+def as_trials(fit: AutoFit, n: int) -> tuple[Floats, Floats, Floats]:
+    """For n indicators: the independent trials that they are worth, its df, and the dependence.
+
+    A binomial interval has no stretch for the shrinking to offset, and independent indicators
+    have no variance to estimate. A constant run shows no correlation, and counts in full.
+    """
+    varies = fit.std > 0
+    dependence = np.where(varies, fit.dependence, 0)
+    trials = np.where(varies, fit.effective_n * _SHRINK ** (2 * dependence), n)
+    doubt = np.where(varies, 1 / fit.df - (1 - dependence) / (n - 1), 0)
+    return trials, 1 / np.maximum(doubt, 1e-12), dependence
 
 
 def _skewness(batches: Floats) -> Floats:

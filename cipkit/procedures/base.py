@@ -10,6 +10,7 @@ from scipy import special
 
 from cipkit._arrays import Floats
 from cipkit._checks import check_choice, check_level, check_number
+from cipkit._formatting import for_console
 
 Side: TypeAlias = Literal["both", "lower", "upper"]
 SIDES = ("both", "lower", "upper")
@@ -69,12 +70,16 @@ class Fit(ABC):
             return np.abs(2 * below - 1)
         return below if side == "upper" else 1 - below
 
+    def warnings_at(self, level: float, *, side: Side = "both") -> tuple[str, ...]:
+        """The warnings of one interval. For most fits they are `warnings` at every level."""
+        return self.warnings
+
     def __repr__(self) -> str:
         if np.ndim(self.estimate):
             summary = f"{np.size(self.estimate)} runs, mean estimate {np.mean(self.estimate):.6g}"
         else:
             summary = f"estimate {self.estimate:.6g}"
-        return "\n".join([f"<{type(self).__name__}: {summary}>", *self.warnings])
+        return for_console("\n".join([f"<{type(self).__name__}: {summary}>", *self.warnings]))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

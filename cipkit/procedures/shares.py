@@ -1,0 +1,70 @@
+"""The interval that `Auto` gives for values that are all 0 or 1. docs/quantiles.md explains it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from cipkit._arrays import Floats
+from cipkit.procedures.base import Fit
+
+# Clopper and Pearson's bound counts one event more than was seen, and Jeffreys' half of one.
+UNSEEN_EVENTS = 0.75
+_UNSEEN_SPELLS = 3.0  # fitted on the development family of benchmarks/quantiles.py
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ShareFit(Fit):
+    """Binomial bounds on a share, as if it had been seen in `trials` independent values.
+
+    `df` says how well `trials` is known, and `dependence` is the weight of correlated models.
+    The lower bound on the share of ones is 1 less the upper bound on the share of zeros.
+    """
+
+    trials: Floats
+    df: Floats
+    dependence: Floats
+
+    def quantile(self, probability: float) -> Floats:
+        upper = probability >= 0.5
+        share = self.estimate if upper else 1 - self.estimate
+        confidence = allow_for(self.df, max(probability, 1 - probability))
+        bound = np.where(share < 1, special.betaincinv(*self._counts(share), confidence), 1)
+        return np.asarray(bound if upper else 1 - bound)[()]
+
+    def cdf(self, theta: ArrayLike) -> Floats:
+        theta = np.asarray(theta, dtype=np.float64)
+        upper = theta > self.estimate
+        share, bound = (np.where(upper, each, 1 - each) for each in (self.estimate, theta))
+        confidence = special.betainc(*self._counts(share), np.clip(bound, 0, 1))
+        confidence = np.where(theta == self.estimate, 0.5, np.maximum(confidence, 0.5))
+        probability = undo_allowance(self.df, confidence)
+        return np.where(upper, probability, 1 - probability)[()]
+
+    def _counts(self, share: Floats) -> tuple[Floats, Floats]:
+        """The parameters of the beta distribution whose quantiles bound `share` from above."""
+        # A run with few spells of events has probably missed the long ones.
+        spells = np.maximum(self.trials * share / np.maximum(1 - share, 1e-12), 1)
+        trials = self.trials / (1 + _UNSEEN_SPELLS * self.dependence / spells)
+        unseen = np.where(share > 0, UNSEEN_EVENTS, 1)
+        return trials * share + unseen, trials * (1 - share) + 1 - unseen
+
+
+def holds_shares(runs: Floats, mean: Floats, std: Floats) -> NDArray[np.bool_]:
+    """Which runs have no value but 0 and 1. Their moments rule most others out at no cost."""
+    share = np.clip(mean, 0, 1)
+    possible = np.abs(np.minimum(std, 1) ** 2 - share * (1 - share)) < 1e-6
+    if possible.any():
+        possible = possible & ((runs == 0) | (runs == 1)).all(axis=-1)
+    return np.asarray(possible)[()]
+
+
+def allow_for(df: Floats, probability: float) -> Floats:
+    """The probability to ask of a known variance, to get Student's quantile on `df`."""
+    return np.asarray(special.ndtr(special.stdtrit(df, probability)))
+
+
+def undo_allowance(df: Floats, probability: Floats) -> Floats:
+    """The inverse of `allow_for`."""
+    return np.asarray(special.stdtr(df, special.ndtri(probability)))
