@@ -4,10 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cipkit.analysis.comparison import compare
     from cipkit.analysis.one_call import interval
     from cipkit.analysis.planning import sample_size, sample_until
     from cipkit.analysis.result import Interval
     from cipkit.analysis.summary import summarize
+    from cipkit.evaluation.experiment import replicate
     from cipkit.evaluation.results import Study
     from cipkit.evaluation.study import evaluate
     from cipkit.reading import read_series
@@ -15,9 +17,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Interval",
     "Study",
+    "compare",
     "evaluate",
     "interval",
     "read_series",
+    "replicate",
     "sample_size",
     "sample_until",
     "summarize",
