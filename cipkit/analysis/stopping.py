@@ -1,0 +1,151 @@
+"""Whether a run is long enough. docs/run-length.md explains the rule and its constants."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from cipkit.analysis.diagnostics import unsettled
+from cipkit.analysis.stream import BlockSums
+from cipkit.analysis.warmup import blocks_to_delete
+from cipkit.procedures.auto import Auto
+from cipkit.procedures.batching import block_means
+
+FEWEST_VALUES = 512
+_BATCHES = 256
+_FEWEST_FOR_WARMUP = 20
+_FEWEST_EFFECTIVE = 25
+_CLEAR_OF_ZERO = 4  # standard errors
+_MOST_WIDENING = 1.25
+_MOST_SHIFT = 0.5  # half-widths
+_SPREAD_POWER = 2  # a busy queue's standard error grows as the square of its mean
+
+# Fitted on the development cases of benchmarks/stopping.py, and rounded.
+_MARGIN = 1.05
+_RELATIVE_RELIEF = 0.5
+_MOST_LEAN = 0.09
+
+
+@dataclass(frozen=True)
+class Target:
+    """A half-width, or a share of the mean. The other is 0."""
+
+    half_width: float
+    relative: float
+    level: float
+
+    def __str__(self) -> str:
+        return f"relative={self.relative:g}" if self.relative else f"half_width={self.half_width:g}"
+
+
+class Look:
+    """The run so far, less its warm-up, held against the target.
+
+    `lean` is the standard error over the room below the mean, less the same for the room above.
+    It is positive for output with a floor and rare peaks, whose calm stretches look too precise.
+    """
+
+    def __init__(self, run: BlockSums, target: Target) -> None:
+        means = run.means
+        cut, self._settled = (
+            blocks_to_delete(means - means[-1]) if means.size >= _FEWEST_FOR_WARMUP else (0, True)
+        )
+        batches = block_means(means[cut:] - means[-1], _BATCHES)[0]
+        self.target, self.drawn, self.warmup = target, run.n, cut * run.size
+        self.estimate = run.mean_after(cut)
+        self.fit = Auto().fit(batches)
+        below, above = batches.mean() - batches.min(), batches.max() - batches.mean()
+        self.flat = not (below > 0 and above > 0)
+        self.error = 0.0 if self.flat else float(self.fit.standard_error)
+        self.lean = 0.0 if self.flat else float(self.error / below - self.error / above)
+        self.t = -float(special.stdtrit(self.fit.df, (1 - target.level) / 2))
+        self.wanted = target.half_width + target.relative * abs(self.estimate)
+
+    @property
+    def stretch(self) -> float:
+        """By what share the standard error would be larger if the mean lay at the long end."""
+        growth = _SPREAD_POWER * abs(self.lean)
+        if self.target.relative and np.sign(self.lean) * self.estimate > 0:
+            # A relative target shrinks in a calm stretch too, which is part of the cure.
+            growth = max(growth - _RELATIVE_RELIEF * self.error / abs(self.estimate), 0)
+        return self.t * growth
+
+    @property
+    def half_width(self) -> float:
+        return _MARGIN * self.t * self.error * (1 + self.stretch)
+
+    @property
+    def shortfall(self) -> float:
+        """By what factor the standard error must yet fall."""
+        if self.flat or self.near_zero or not self.wanted:
+            return math.inf
+        return max(
+            self.half_width / self.wanted,
+            abs(self.lean) / _MOST_LEAN,
+            math.sqrt(_FEWEST_EFFECTIVE / self.fit.effective_n),
+            math.sqrt(FEWEST_VALUES / self.drawn),
+        )
+
+    @property
+    def near_zero(self) -> bool:
+        return bool(self.target.relative) and abs(self.estimate) <= _CLEAR_OF_ZERO * self.error
+
+    @cached_property
+    def drifts(self) -> bool:
+        return bool(unsettled(self.fit.outline, self.drawn))
+
+    @property
+    def reached(self) -> bool:
+        return self.shortfall <= 1 and self._settled and not self.drifts
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether a run that is already long should be given up."""
+        if self.fit.effective_n < _FEWEST_EFFECTIVE:
+            return self.drifts
+        return self.flat or self.near_zero
+
+    def interval(self) -> tuple[float, float]:
+        if self.flat:
+            return self.estimate, self.estimate
+        if not self.reached:
+            low, high = self.fit.interval(self.target.level)
+            centre = self.estimate - float(self.fit.estimate)
+            return centre + float(low), centre + float(high)
+        # A run stops when it happens to look precise, so it gets the width that was asked for.
+        half = min(self.wanted, _MOST_WIDENING * self.half_width)
+        centre = self.estimate + half * math.copysign(min(self.stretch, _MOST_SHIFT), self.lean)
+        half -= 2 * math.ulp(abs(centre) + half)  # rounding must not take it past the target
+        return min(centre - half, self.estimate), max(centre + half, self.estimate)
+
+    def obstacle(self) -> str:
+        """What keeps the run from its target."""
+        if self.flat:
+            return (
+                "The run shows no variation to build an interval on: its values are all equal, "
+                "or repeat exactly. If other values are possible but rare, run for longer."
+            )
+        if self.drifts or not self._settled:
+            return (
+                "The run drifts, so there may be no steady-state mean to estimate: the model may "
+                "be unstable, or its warm-up not over. Do not rely on this interval."
+            )
+        if self.drawn < FEWEST_VALUES:
+            return f"The rule needs at least {FEWEST_VALUES} values to judge a run."
+        if self.fit.effective_n < _FEWEST_EFFECTIVE:
+            return (
+                "The run is too short for its correlation, or the model is unstable: it is worth "
+                f"about {self.fit.effective_n:.0f} independent values, so the interval may miss "
+                "more often than its level says."
+            )
+        if self.near_zero:
+            return "The mean may be zero, where no relative target can be met. Give half_width=."
+        if abs(self.lean) > _MOST_LEAN:
+            return (
+                "The run has seen too few of its rare large values, so the interval may miss "
+                "more often than its level says."
+            )
+        needed = self.drawn * min(self.shortfall, 1e50) ** 2
+        return f"The target needs about {float(f'{needed:.2g}'):,.12g} values in all."
