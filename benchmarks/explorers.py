@@ -25,7 +25,7 @@ from cipkit.display import Explorer
 
 ROOT = Path(__file__).resolve().parent.parent
 REPEATS = 9
-BUDGET = 3
+BUDGET = 2
 # The last cell added to each notebook. It runs this file's `measure` in the notebook's kernel.
 PROBE = f"""
 import runpy, sys

@@ -31,7 +31,7 @@ def walk(explorer):
         cases.append({name: ends[name][pattern[i % 2]] for i, name in enumerate(ends)})
     first, changed = explorer.image.value, set()
     for control in explorer.controls.values():
-        control.unobserve(explorer.redraw, names="value")  # one draw for each case
+        control.unobserve(explorer._changed, names="value")  # one draw for each case
     for case in [*cases, {}]:
         for name, value in (defaults | case).items():
             explorer.controls[name].value = value

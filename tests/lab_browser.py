@@ -50,12 +50,12 @@ def lab_server(folder: Path, home: Path):
         "JUPYTER_DATA_DIR": "data",
         "JUPYTER_RUNTIME_DIR": "runtime",
     }
-    command = [sys.executable, "-m", "cipkit.course.lab", str(folder), "--no-browser"]
-    command += ["--allow-root", "--ServerApp.port=0", "--LabApp.expose_app_in_browser=True"]
-    command += ["--LabApp.extension_manager=readonly"]  # which looks nothing up online
+    arguments = [sys.executable, "-m", "cipkit.course.lab", str(folder), "--no-browser"]
+    arguments += ["--allow-root", "--ServerApp.port=0", "--LabApp.expose_app_in_browser=True"]
+    arguments += ["--LabApp.extension_manager=readonly"]  # which looks nothing up online
     environment = os.environ | {name: str(home / place) for name, place in places.items()}
     with (home / "server.log").open("w") as log:
-        server = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        server = subprocess.Popen(arguments, env=environment, stdout=log, stderr=log)
 
     def details():
         assert server.poll() is None, (home / "server.log").read_text()
@@ -84,8 +84,17 @@ def lab_page(server, notebook=None):
         browser.close()
 
 
+def command(page, name):
+    page.evaluate("async name => { await window.jupyterapp.commands.execute(name); }", name)
+    page.wait_for_function(_IDLE)
+
+
 def run_all(page):
-    page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    command(page, "notebook:run-all-cells")
+
+
+def reload(page):
+    page.reload()
     page.wait_for_function(_IDLE)
 
 

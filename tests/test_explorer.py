@@ -1,13 +1,17 @@
 """The explorer, driven through its widgets without a browser."""
 
 from base64 import b64decode
+from io import BytesIO
 from pathlib import Path
 
 import ipywidgets as widgets
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
 from cipkit import display as viz
+from cipkit.display.quick_png import QuickPNG
+from cipkit.display.style import to_png
 from cipkit.procedures import BatchMeans
 from cipkit.processes import AR
 
@@ -127,6 +131,16 @@ def test_controls_pass_tidy_values():
     )
     assert seen == [{"phi": 0.3, "n": 10, "kind": "b", "names": ("x", "z")}]
     assert type(seen[0]["n"]) is int
+
+
+def test_the_quick_png_has_the_pixels_of_savefig_whatever_was_drawn_before():
+    quick = QuickPNG()
+    for values, size in [([1, 5, 2], (3, 2)), ([3, 1], (3, 2)), ([3, 1], (2.33, 3.07))]:
+        figures = line(values), line(values)
+        for fig in figures:
+            fig.set(size_inches=size, layout_engine="none")
+        ours, theirs = imread(BytesIO(quick(figures[0]))), imread(BytesIO(to_png(figures[1])))
+        np.testing.assert_array_equal(ours, theirs)
 
 
 def test_plot_intervals_counts_each_kind_of_miss():

@@ -7,13 +7,16 @@ from typing import Any
 
 import ipywidgets as widgets
 import traitlets
+from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
 from cipkit._formatting import plain_html
 from cipkit._paths import figures_folder
-from cipkit.display.style import to_png
+from cipkit.display.panel import Panel, current_request
+from cipkit.display.quick_png import QuickPNG, fix_margins
 
 _LABEL = {"description_width": "initial"}
+_WATCHERS: dict[tuple[str | None, str], Callable[[object], None]] = {}
 
 
 def slider(label: str, values: Iterable[float], value: float) -> Any:
@@ -59,7 +62,8 @@ class Explorer:
     `draw` must read only its arguments and names that never change. If it takes a `seed`, that
     stays fixed while the controls move, and a button draws a new sample. An exception appears
     as a message in place of the picture. The first picture is saved as figures/<name>.png.
-    With `follows`, the value of that picker is the first argument of `draw`.
+    With `follows`, the value of that picker is the first argument of `draw`. If the picker's cell
+    is run again, the explorer follows the new picker.
     """
 
     def __init__(
@@ -74,22 +78,26 @@ class Explorer:
         self.draw, self.alt, self.follows, self.controls = draw, alt, follows, controls
         self.seed = 1 if "seed" in signature(draw).parameters else None
         self.error: Exception | None = None
-        # The first draw is not guarded: a broken explorer must fail its notebook.
-        self.image = widgets.Image(value=self.render(), format="png")
-        self.message = widgets.HTML()
-        if name is not None:
-            (figures_folder() / f"{name}.png").write_bytes(self.image.value)
-
+        self._to_png = QuickPNG()
         row = list(controls.values())
         for control in [*row, follows] if follows else row:
-            control.observe(self.redraw, names="value")
+            control.observe(self._changed, names="value")
         if self.seed is not None:
             row.append(widgets.Button(description="New sample"))
             row[-1].on_click(self.new_sample)
+        top = control_row(row)
+        self.panel = Panel(top)
+        self.image, self.message = self.panel.image, self.panel.message
+        # For a layout of the user's own. Unlike the explorer itself, it does not survive saving.
         self.widget = widgets.VBox(
-            [control_row(row), self.message, self.image],
-            layout={"align_items": "flex-start"},
+            [top, self.message, self.image], layout={"align_items": "flex-start"}
         )
+        # The first draw is not guarded: a broken explorer must fail its notebook.
+        self._show_picture()
+        if name is not None:
+            (figures_folder() / f"{name}.png").write_bytes(self.image.value)
+        if follows:
+            _follow_its_name(self)
 
     def render(self) -> bytes:
         """The picture for the present settings, as a PNG."""
@@ -99,22 +107,47 @@ class Explorer:
         if self.follows and self.follows.value is None:
             raise ValueError("Pick a file and a column above.")
         followed = [self.follows.value] if self.follows else []
-        return to_png(fix_margins(self.draw(*followed, **values)))
+        return self._to_png(fix_margins(self.draw(*followed, **values)))
 
     def redraw(self, _event: object = None) -> None:
         try:
-            self.image.value = self.render()
+            self._show_picture()
             self.error = None
-            self.message.value = ""
         except Exception as error:  # an exception in a widget callback would be invisible
             self.error = error
             text = str(error) if isinstance(error, ValueError) else repr(error)
-            self.message.value = f'<p role="alert"><b>No picture.</b> {plain_html(text)}</p>'
-        self.image.layout.display = "none" if self.error else None
+            html = f'<p role="alert"><b>No picture.</b> {plain_html(text)}</p>'
+            self.panel.show_html(html, f"No picture. {text}", settings=self._settings())
 
     def new_sample(self, _event: object = None) -> None:
         self.seed = (self.seed or 0) + 1
-        self.redraw()
+        self._changed()
+
+    def follow(self, followed: Followed) -> None:
+        """Draw this one's value from now on."""
+        if self.follows:
+            self.follows.unobserve(self._changed, names="value")
+        self.follows = followed
+        followed.observe(self._changed, names="value")
+        self._changed()
+
+    def _changed(self, _event: object = None) -> None:
+        self.panel.soon(self.redraw)
+
+    def _show_picture(self) -> None:
+        png = self.render()
+        self.panel.show_picture(png, self.alt, text=repr(self), settings=self._settings())
+
+    def _settings(self) -> str:
+        parts = []
+        for name, control in self.controls.items():
+            value = getattr(control, "label", control.value)
+            shown = ", ".join(map(str, value)) if isinstance(value, tuple) else value
+            parts.append(f"{getattr(control, 'description', '') or name} = {shown}")
+        return "; ".join(parts)
+
+    def _ipython_display_(self) -> None:
+        self.panel.display()
 
     def __repr__(self) -> str:
         return f"Explorer: {self.alt}"
@@ -125,20 +158,22 @@ class Explorer:
         return bundle, {"image/png": {"alt": self.alt}}
 
 
-def fix_margins(fig: Figure) -> Figure:
-    """Margins in inches. Automatic layout would double the time and make the axes jump."""
-    width, height = fig.get_size_inches()
-    legend_rows = max((-(-len(key.texts) // vars(key)["_ncols"]) for key in fig.legends), default=0)
-    fig.set_layout_engine(None)
-    fig.subplots_adjust(
-        left=0.85 / width,
-        right=1 - 0.2 / width,
-        bottom=(0.6 + 0.25 * legend_rows + 0.1 * bool(legend_rows)) / height,
-        top=1 - (0.7 if fig.get_suptitle() else 0.4) / height,
-        wspace=0.28,
-        hspace=0.5,
-    )
-    for ax in fig.axes:
-        # A fixed place spares matplotlib from measuring every tick label again.
-        ax.set_title(ax.get_title(), y=1.0, fontsize=11)
-    return fig
+def _follow_its_name(explorer: Explorer) -> None:
+    """When a form's cell is run again, its variable holds a new form. Move on to that one."""
+    shell = get_ipython()
+    if shell is None:
+        return
+    variables = shell.user_ns
+    names = [name for name in variables if variables[name] is explorer.follows and name[0] != "_"]
+
+    def look_again(_result: object) -> None:
+        for value in map(variables.get, names[:1]):
+            if isinstance(value, Followed) and value is not explorer.follows:
+                explorer.follow(value)
+
+    # An explorer whose own cell was run again is out of sight, and need not keep up.
+    place = (current_request().get("metadata", {}).get("cellId"), explorer.alt)
+    if place in _WATCHERS:
+        shell.events.unregister("post_run_cell", _WATCHERS[place])
+    _WATCHERS[place] = look_again
+    shell.events.register("post_run_cell", look_again)

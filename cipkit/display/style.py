@@ -14,7 +14,7 @@ from cipkit._paths import figures_folder
 # After Okabe and Ito's palette for colour-blind readers, less its yellow.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 _MARKERS = ("o", "s", "D", "^", "v", "P", "X", "*", "<", ">", "h")
-_DPI = 100
+DPI = 100
 
 
 def figure(
@@ -27,7 +27,7 @@ def figure(
 ) -> tuple[Figure, Any]:
     """A figure and its axes (an array of them if there are several). `size` is in inches."""
     size = size or (7.0 if ncols == 1 else 9.5, 1.0 + 2.8 * nrows)
-    fig = Figure(figsize=size, dpi=_DPI, layout="constrained")
+    fig = Figure(figsize=size, dpi=DPI, layout="constrained")
     axes = fig.subplots(nrows, ncols, sharex=sharex, sharey=sharey)
     for ax in fig.axes:
         ax.set_prop_cycle(color=COLORS)
@@ -87,7 +87,7 @@ def legend(fig: Figure, *, ncols: int = 5) -> None:
 
 def to_png(fig: Figure) -> bytes:
     buffer = BytesIO()
-    fig.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
+    fig.savefig(buffer, format="png", dpi=DPI, metadata={"Software": None})
     return buffer.getvalue()
 
 

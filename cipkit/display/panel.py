@@ -1,0 +1,108 @@
+"""Controls above a result that is still there when the saved notebook is opened again.
+
+A widget dies with its kernel, so the result goes out twice: inside the widget, and as an ordinary
+output that is kept up to date. A style sheet shows one of them. JupyterLab gets the widget's copy
+while there is one, because after a reload of the page only widgets still receive updates.
+"""
+
+import asyncio
+from base64 import b64encode
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
+from IPython.display import DisplayHandle, display
+
+from cipkit._formatting import plain_html
+
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_PAUSE = 0.05  # seconds, in which the changes that queued up behind a slow update arrive
+_HINT = "No controls? Run → Run All Cells brings them back."
+_OUTPUT = ".jp-OutputArea-child"
+_CONNECTED = ".cipkit-live:not(.jupyter-widgets-disconnected)"
+_LIVE = f"{_OUTPUT}:has({_CONNECTED})"
+_DEAD = f"{_OUTPUT}:has(> .jp-OutputArea-output.lm-Panel):not(:has({_CONNECTED}))"
+# An untrusted notebook loses this sheet, but then JupyterLab does not try the widget either.
+_STYLE = (
+    f"<style>{_LIVE} + *, {_LIVE} + * + *, {_DEAD}:has(+ * .cipkit-note)"
+    " {display: none !important}"
+    f" {_OUTPUT} .cipkit-result {{display: flex !important}}"
+    " .cipkit-busy {opacity: 0.4}</style>"
+)
+
+
+def current_request() -> dict[str, Any]:
+    """The Jupyter message that the kernel is answering; empty outside a kernel."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return dict(kernel.get_parent()) if kernel else {}
+
+
+class Panel:
+    """Shows `controls`, a widget, above a picture or some HTML.
+
+    Its owner calls `display` from `_ipython_display_`, and `soon` when a control changes.
+    """
+
+    def __init__(self, controls: Any) -> None:
+        self.image = widgets.Image(format="png")
+        self.message = widgets.HTML()
+        self.status = widgets.HTML(layout={"height": "1.8em", "margin": "0"})
+        start = {"align_items": "flex-start"}
+        self._result = widgets.VBox([self.message, self.image], layout=start | {"display": "none"})
+        self._result.add_class("cipkit-result")
+        self._view = widgets.VBox([controls, self.status, self._result]).add_class("cipkit-live")
+        self._outputs: list[dict[str, Any]] = []
+        self._handles: list[list[Any]] = []
+        self._timer: asyncio.TimerHandle | None = None
+
+    def show_picture(self, png: bytes, alt: str, *, text: str = "", settings: str = "") -> None:
+        """`settings` says in words what the controls were, for a reader who has none."""
+        self.image.value, self.image.layout.display, self.message.value = png, None, ""
+        data = {"text/plain": text or alt, "image/png": b64encode(png).decode()}
+        self._publish(data, {"image/png": {"alt": alt}}, settings)
+
+    def show_html(self, html: str, text: str, *, settings: str = "") -> None:
+        """`html` must be escaped already. `text` is the same for a console."""
+        self.message.value, self.image.layout.display = html, "none"
+        self._publish({"text/plain": text, "text/html": html}, {}, settings)
+
+    def soon(self, update: Callable[[], None]) -> None:
+        """Run `update`, but of several quick changes in the browser only for the last.
+
+        A change made by code is answered at once, so that the next line can rely on it.
+        """
+        if self._timer:
+            self._timer.cancel()
+        self.status.value = '<i role="status">Updating…</i>'
+        self._result.add_class("cipkit-busy")
+
+        def run() -> None:
+            try:
+                update()
+            finally:
+                self.status.value = ""
+                self._result.remove_class("cipkit-busy")
+
+        if current_request().get("msg_type") == "comm_msg":
+            self._timer = asyncio.get_running_loop().call_later(_PAUSE, run)
+        else:
+            run()
+
+    def display(self) -> None:
+        view = self._view._repr_mimebundle_()[_WIDGET_VIEW]
+        display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)
+        self._handles.append([DisplayHandle() for _ in self._outputs])
+        for handle, output in zip(self._handles[-1], self._outputs, strict=True):
+            handle.display(**output)
+
+    def _publish(self, data: dict[str, str], metadata: dict[str, Any], settings: str) -> None:
+        text = f"{settings}. {_HINT}" if settings else _HINT
+        html = f'{_STYLE}<p class="cipkit-note"><i>{plain_html(text)}</i></p>'
+        self._outputs = [
+            {"obj": {"text/plain": text, "text/html": html}, "raw": True},
+            {"obj": data, "metadata": metadata, "raw": True},
+        ]
+        for handles in self._handles:
+            for handle, output in zip(handles, self._outputs, strict=True):
+                handle.update(**output)
