@@ -15,6 +15,7 @@ from packaging.requirements import Requirement
 
 from cipkit import cli, procedures, processes
 from cipkit.course.copying import copy_course
+from cipkit.evaluation.published import tally
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -79,8 +80,11 @@ def test_the_readme_counts_the_published_numbers():
     printed = sum(len(pd.read_csv(path)) for path in (ROOT / "notebooks/published").glob("*.csv"))
     assert len(table) == printed
     rows = (ROOT / "README.md").read_text("utf-8").splitlines()
-    for paper, counts in pd.crosstab(table.paper, table.status).iterrows():
-        cells = f"| {counts.agrees} | {counts.misprint} | {counts.differs} |"
+    for paper, ledger in table.groupby("paper"):
+        counts = tally(ledger)
+        weak = counts["of which tell little"].sum()
+        findings = counts["findings"][["misprint", "differs"]].sum()
+        cells = "".join(f"| {n} " for n in [*counts["printed numbers"], weak, findings]) + "|"
         assert any(paper in row and row.endswith(cells) for row in rows), (paper, cells)
 
 

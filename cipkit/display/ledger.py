@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cipkit._formatting import plain_html, table_html
+from cipkit._formatting import for_console, plain_html, table_html
 from cipkit.display.style import COLORS, error_bars, plain
 from cipkit.evaluation.published import Comparison
 
@@ -49,7 +49,7 @@ class Folded:
 
     def __repr__(self) -> str:
         texts = (t.to_string() if isinstance(t, pd.DataFrame) else repr(t) for t in self.tables)
-        return "\n".join([self.title, *texts])
+        return for_console("\n".join([self.title, *texts]))
 
     def _repr_html_(self) -> str:
         parts = (

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from cipkit._formatting import paragraphs, plain_html, to_precision
+from cipkit._formatting import for_console, paragraphs, plain_html, to_precision
 
 STATUSES = ("agrees", "fitted", "misprint", "differs")
 DETAILS = ["printed", "finding", "also_agrees"]
@@ -62,7 +62,7 @@ class Comparison:
 
     def __repr__(self) -> str:
         heading, *notes = self._lines("published |")
-        return "\n".join([heading, self._grid().to_string(), *notes])
+        return for_console("\n".join([heading, self._grid().to_string(), *notes]))
 
     def _repr_html_(self) -> str:
         heading, *notes = self._lines("published (in italics) above")

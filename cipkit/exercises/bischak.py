@@ -1,0 +1,112 @@
+"""Checks for notebook 03."""
+
+from typing import Any
+
+import numpy as np
+
+from cipkit._arrays import Floats
+from cipkit.course.checking import Exercise, near, require
+from cipkit.processes import AR
+from cipkit.theory.batch_weights import batch_mean_autocovariance
+
+
+def _three_weights(answer: Any) -> Floats:
+    w = np.asarray(answer, dtype=np.float64)
+    require(w.shape == (3,) and np.isfinite(w).all(), "Give three numbers, one for each value.")
+    require(abs(w.sum() - 1) < 0.02, f"The weights sum to {w.sum():.3g}. They must sum to 1.")
+    return w
+
+
+weights = Exercise(
+    written=1,
+    wrong=[
+        "my_weights = [-0.25, 0.25, 0.5]",
+        "my_weights = [0.5, -0.5, 1]",
+        "my_weights = [1 / 3] * 3",
+        "my_weights = [-1, 2]",
+    ],
+    right=["my_weights = [1, 0.5, -0.5]", "my_weights = ar_weights(0.5, 3)"],
+)
+
+
+@weights.part(points=2)
+def _(my_weights: Any) -> None:
+    variance, covariance = batch_mean_autocovariance(AR(0.5), _three_weights(my_weights), 1)
+    hint = "Average the two differences X₂ − φX₁ and X₃ − φX₂, and divide by 1 − φ."
+    require(abs(covariance) < 0.01, f"Neighbouring batch means are still correlated. {hint}")
+    require(variance < 2.02, f"They are uncorrelated, but vary more than they need. {hint}")
+
+
+pilot = Exercise(
+    written=1,
+    wrong=[
+        "one_run = np.mean(ten_batches.fit(pilots).coverage_value(0) <= 0.9)",
+        "one_run = np.mean(whole.coverage_value(0) <= 0.95)",
+        "with_pilot = one_run",
+    ],
+    right=["one_run = ck.evaluate(ten_batches, ar2, n=200, level=0.9, rng=8).table.coverage"],
+)
+
+
+# The coverages here and below come from 40,000 runs or more, and so are good to ± 0.002.
+@pilot.part()
+def _(one_run: Any) -> None:
+    near(one_run, 0.850, within=0.022, hint="Fit runs of 200 values, and use the level 0.9.")
+
+
+@pilot.part()
+def _(with_pilot: Any) -> None:
+    hint = "Fit runs of 100 values, with pilot= other runs of 100 from another seed."
+    near(with_pilot, 0.807, within=0.023, hint=hint)
+
+
+wrong_guess = Exercise(
+    written=1,
+    wrong=[
+        "guess_low, guess_high = guess_high, guess_low",
+        "guess_low = ck.evaluate(tries[0.85], AR(0.85), n=100, level=0.9, rng=1).table.coverage",
+        "guess_low = ck.evaluate(tries[0.85], ar1, n=100, rng=1).table.coverage",
+    ],
+    right=[
+        "x = ar1.sample(100, reps=5000, rng=8)\n"
+        "guess_low, _, guess_high = "
+        "(np.mean(each.fit(x).coverage_value(0) <= 0.9) for each in tries.values())"
+    ],
+)
+_GUESS = "The data keep φ = 0.9, and only the procedure gets the guess. Is the level 0.9?"
+
+
+@wrong_guess.part()
+def _(guess_low: Any) -> None:
+    near(guess_low, 0.806, within=0.024, hint=_GUESS)
+
+
+@wrong_guess.part()
+def _(guess_high: Any) -> None:
+    near(guess_high, 0.976, within=0.01, hint=_GUESS)
+
+
+two_batches = Exercise(
+    written=1,
+    wrong=[
+        "best_weights = ar_weights([0.2, 0.7], 3)",
+        "best_weights = [0.5, 0, 0.5]",
+        "best_weights = [-0.5443, 2.0886, -0.5443]",
+    ],
+    right=["best_weights = [1.04, -1.08, 1.04]"],
+)
+
+
+@two_batches.part(points=3)
+def _(best_weights: Any) -> None:
+    w = _three_weights(best_weights)
+    variance, covariance = batch_mean_autocovariance(AR([0.2, 0.7]), w / w.sum(), 1)
+    require(
+        abs(covariance) < 0.01 * variance,
+        "The two batch means are still correlated. Make covariances(w)[1] = 0 a constraint.",
+    )
+    require(
+        variance < 7.6,  # the least is 7.51, and another local minimum has 8.53
+        f"They are uncorrelated, but a variance below {variance:.3g} is possible. "
+        "An optimiser can stop at a local minimum, so try other starting points.",
+    )
