@@ -10,6 +10,7 @@ from scipy import stats
 
 import cipkit as ck
 from cipkit.procedures import NormalZ
+from cipkit.procedures.shares import fit_share
 from cipkit.processes import AR
 
 VALUES = np.random.default_rng(1).exponential(size=3000)
@@ -116,6 +117,12 @@ def test_with_no_event_it_goes_on_until_the_exact_bound_meets_the_target(value):
     assert f"All 736 values are equal to {value}" in result.warnings[0]
 
 
+def test_a_share_ends_with_the_binomial_interval_of_its_values():
+    events = VALUES > 3
+    result = ck.sample_until(events, half_width=0.02, level=0.9)
+    assert (result.low, result.high) == pytest.approx(fit_share(events[: result.n]).interval(0.9))
+
+
 def test_no_event_never_meets_a_relative_target():
     result = ck.sample_until(lambda: False, relative=0.1, max_n=1000)
     assert (result.reached, result.n, result.low) == (False, 1000, 0)
@@ -130,8 +137,11 @@ def test_a_start_of_zeros_and_ones_does_not_make_counts_a_share():
 
 
 def test_events_in_spells_are_doubted():
-    result = ck.sample_until(AR(0.9).sample(5000, rng=1) > 2, half_width=0.05)
-    assert "correlated" in result.warnings[0]
+    runs = AR(0.9).sample(2000, reps=100, rng=1) > 2
+    results = [ck.sample_until(run.tolist(), half_width=0.05) for run in runs]
+    eventful = [result for result in results if result.estimate * result.n >= 10]
+    assert len(eventful) > 50
+    assert np.mean(["correlated" in repr(result) for result in eventful]) > 0.9
 
 
 @pytest.mark.parametrize("max_n", [50, 3000])

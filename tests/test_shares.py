@@ -56,7 +56,14 @@ def test_no_event_gives_the_exact_bound(n, kind):
 def test_interval_gives_the_bound_and_a_warning_with_no_event():
     result = ck.interval(np.zeros(300), level=0.9)
     assert (result.low, result.high) == pytest.approx((0, 1 - 0.05 ** (1 / 300)))
-    assert result.warnings
+    assert "if the values are independent" in result.warnings[0]
+
+
+def test_events_in_few_spells_are_warned_of_however_many_they_are():
+    events = np.arange(3000) % 1500 > 1480
+    for run in (events, ~events):
+        assert "All values but 38 are equal, and 2 spells" in " ".join(ck.interval(run).warnings)
+    assert not ck.interval(np.random.default_rng(1).permutation(events)).warnings
 
 
 def test_many_independent_events_give_nearly_wilsons_interval():

@@ -39,8 +39,10 @@ def diagnose(
     `deleted` says that a warm-up was asked for already.
     """
     if fit.std == 0:
-        return [CONSTANT]
+        return [_no_event(run) if fit.is_share and of_mean else CONSTANT]
     wild = _wild(run, fit, "value" if edges is None else "time average") if of_mean else []
+    if fit.is_share and of_mean:
+        wild = _few_spells(run, fit)
     return [*_too_short(run.size, fit), *unsettled(fit.outline, run.size, edges, deleted), *wild]
 
 
@@ -150,6 +152,27 @@ def _too_short(n: int, fit: AutoFit) -> list[str]:
             "its level says. Run for several times as long."
         ]
     return []
+
+
+def _no_event(run: Floats) -> str:
+    return (
+        f"All values are equal to {run[0]:.0f}. The default procedure takes them for a share, and "
+        f"bounds how often a {1 - run[0]:.0f} may come if the values are independent. One that "
+        "comes in spells may be far more common, so run for long enough to see several."
+    )
+
+
+def _few_spells(run: Floats, fit: AutoFit) -> list[str]:
+    """Of the rarer of zeros and ones."""
+    rare = run == (fit.estimate < 0.5)
+    spells = int(rare[0] + np.count_nonzero(rare[1:] > rare[:-1]))
+    if run.size < _FEWEST_VALUES or spells >= _FEWEST_EVENTS:
+        return []
+    return [
+        f"All values but {rare.sum():,} are equal, and {spells} spell{'s' * (spells > 1)} of "
+        "events cannot show how they cluster. Unless the values are independent, the interval may "
+        "be too narrow. Run for longer."
+    ]
 
 
 def _transient_blocks(outline: Floats, rest: Floats) -> int:

@@ -65,11 +65,9 @@ class SequentialResult(Report):
             to_precision(value, self.half_width)
             for value in (self.estimate, self.half_width, self.low, self.high)
         )
-        result = (
-            f"{estimate}, to within {half_width}," if self.ends else f"{estimate} ± {half_width}"
-        )
+        margin = f", to within {half_width}," if self.ends else f" ± {half_width}"
         summary = (
-            f"{result} after n = {self.n:,} values. "
+            f"{estimate}{margin} after n = {self.n:,} values. "
             f"{100 * self.level:.10g}% interval: {low} to {high}."
         )
         return [summary, *(f"Warning: {text}" for text in self.warnings)]
@@ -182,7 +180,7 @@ class _RunningMoments:
 
 
 def _share_ends(seen: _RunningMoments, level: float) -> tuple[float, float]:
-    """What `Auto` gives for a share that is plainly independent, without its arrays."""
+    """The interval of `fit_share`, quick enough to take after every value."""
 
     def bound(events: int) -> float:
         if events == seen.n:
@@ -243,9 +241,9 @@ def _doubts(seen: _RunningMoments) -> list[str]:
             f"All {seen.n} values are equal, so the interval has no width. "
             "If other values are possible but rare, raise min_n."
         ]
-    # One pair of rare events side by side passes that limit, and is no evidence.
+    # One pair of rare events side by side can pass the limit, and is no evidence.
     one_pair = 1 / min(seen.ones, seen.n - seen.ones) if seen.is_share else 0
-    if seen.correlation > _CORRELATION_LIMIT / math.sqrt(seen.n) + one_pair:
+    if seen.correlation > max(_CORRELATION_LIMIT / math.sqrt(seen.n), one_pair):
         return [
             f"Neighbouring values are correlated ({seen.correlation:.2f}), so the interval is "
             "probably too narrow. Let each value be the result of an independent run."
