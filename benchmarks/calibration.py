@@ -1,29 +1,28 @@
 """Auto's coverage and width on the testbed and on other processes, and the rates of its warnings.
 
-Usage: python benchmarks/calibration.py [SEED]
+Usage: python benchmarks/calibration.py [PART ...] [--seed N]
 """
 
-import sys
+import argparse
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from family import DEVELOPMENT, HELD_OUT, Rng, cases
+from family import DEVELOPMENT, FRESH, MONITORED, Rng, cases, stacks
+from scipy import fft, special
 
 import cipkit as ck
 from cipkit._arrays import Floats
-from cipkit._formatting import with_errors
-from cipkit.analysis.warmup import Warmup
-from cipkit.evaluation.testbed import TESTBED, rank, run_testbed
+from cipkit.evaluation.testbed import TESTBED
 from cipkit.procedures import Auto, BatchMeans, StudentT
-from cipkit.processes import MM1
+from cipkit.processes import AR, MM1, Process
 
 PROCEDURES = {"Auto": Auto(), "5 batch means": BatchMeans(k=5)}
 LEVELS = (0.8, 0.9, 0.95, 0.99)
-WARMUPS: tuple[Warmup, ...] = (0, "auto")
 FAMILIES = {
     "testbed": (TESTBED, 10_000),
-    "held out": (cases(HELD_OUT), 2000),
+    "held out": (cases(FRESH), 2000),
+    "monitored": (cases(MONITORED), 2000),
     "development": (cases(DEVELOPMENT), 2000),
 }
 
@@ -49,17 +48,36 @@ def print_table(title: str, table: pd.DataFrame) -> None:
     print(f"\n{title}\n{table.to_string()}", flush=True)
 
 
+def score_case(process: Process, n: int, reps: int, rng: Rng) -> pd.DataFrame:
+    """Every procedure at every level, on the same runs."""
+    means, ends = [], []
+    for runs in stacks(process, n, reps, rng):
+        means.append(runs.mean(axis=1))
+        fits = [procedure.fit(runs) for procedure in PROCEDURES.values()]
+        ends.append([fit.interval(level) for fit in fits for level in LEVELS])
+    low, high = np.concatenate(ends, axis=-1).swapaxes(0, 1)
+    index = pd.MultiIndex.from_product([list(PROCEDURES), LEVELS], names=["procedure", "level"])
+    level = index.get_level_values("level").to_numpy()
+    bottom, top = np.quantile(np.concatenate(means), [(1 - level) / 2, (1 + level) / 2])
+    coverage = np.mean((low <= process.mean) & (process.mean <= high), axis=1)
+    width = np.mean(high - low, axis=1) / (top - bottom)
+    return pd.DataFrame(
+        {"coverage": coverage, "error": abs(coverage - level), "width": width}, index
+    )
+
+
 def report_coverage(rng: Rng) -> None:
     for family, (members, reps) in FAMILIES.items():
-        rows = {}
-        for level in LEVELS if family != "development" else [0.9]:
-            results = run_testbed(PROCEDURES, members, reps=reps, level=level, rng=rng, workers=2)
-            rows[f"{level:.0%}"] = with_errors(rank(results))[["error", "lowest", "width"]]
-            if level == 0.9:
-                auto = results.xs("Auto")[["coverage", "too_low", "too_high", "width"]]
-                lowest = pd.DataFrame(auto).nsmallest(14, "coverage").round(3)
-                print_table(f"Auto's lowest coverages at 90%: {family}", lowest)
-        print_table(f"{family}: {len(members)} cases, {reps:,} runs each", pd.concat(rows))
+        scores = pd.concat({name: score_case(*case, reps, rng) for name, case in members.items()})
+        summary = scores.groupby(["procedure", "level"]).agg(
+            error=("error", "mean"),
+            lowest=("coverage", "min"),
+            highest=("coverage", "max"),
+            width=("width", lambda widths: np.exp(np.log(widths).mean())),
+        )
+        print_table(f"{family}: {len(members)} cases, {reps:,} runs each", summary.round(3))
+        auto = scores.query("procedure == 'Auto' and level == 0.9").droplevel([1, 2])
+        print_table("Auto's lowest at 90%", auto.nsmallest(8, "coverage").round(3))
 
 
 def report_independent(rng: Rng) -> None:
@@ -82,19 +100,62 @@ def report_warnings(rng: Rng, reps: int = 1000) -> None:
     print_table(f"Share of {reps:,} runs with a warning", pd.DataFrame(rates))
 
 
-def report_warmup(rng: Rng, reps: int = 2000) -> None:
-    rows: dict[str, dict[str, float]] = {}
-    for n in (1000, 5000, 20_000):
-        runs, row = MM1(1.0, 1.25).sample(n, reps=reps, rng=rng), rows.setdefault(f"n = {n:,}", {})
-        for warmup in WARMUPS:
-            results = [ck.interval(run, level=0.9, warmup=warmup) for run in runs]
-            row[f"warmup={warmup}"] = sum(r.low <= 3.2 <= r.high for r in results) / reps
-    print_table(f"Coverage at 90% of {reps:,} steady M/M/1 runs", pd.DataFrame(rows))
+def slow_power(runs: Floats) -> Floats:
+    """The squares of the 32 slowest waves, which average 1 for independent values."""
+    return np.asarray(fft.dct(runs, norm="ortho")[:, 1:33] ** 2 / runs.var(axis=1, keepdims=True))
 
+
+def guarded(runs: Floats, odds: float) -> tuple[Floats, Floats]:
+    """Auto's interval, widened by models of noise over a random walk at these odds against."""
+    heights = np.geomspace(1, 300, 12)  # of the walk in the slowest wave; the noise's is 1
+    spectra = 1 + heights[:, None] / np.arange(1, 33) ** 2
+    scores = (slow_power(runs) @ (1 - 1 / spectra).T - np.log(spectra).sum(axis=1)) / 2
+    weights = special.softmax(np.insert(scores, 0, np.log(odds * heights.size), axis=1), axis=1)
+    factor = np.exp(weights[:, 1:] @ np.log(1 + 1.5 * heights) / 2)
+    plain, (low, high) = StudentT().fit(runs), Auto().fit(runs).interval(0.9)
+    reach = factor * (plain.quantile(0.95) - plain.estimate)
+    return np.minimum(low, plain.estimate - reach), np.maximum(high, plain.estimate + reach)
+
+
+def report_faint(rng: Rng, n: int = 2000, reps: int = 4000) -> None:
+    """What it would cost on independent values to cover a faint slow component, or to warn."""
+    noise = rng.standard_normal((reps, n))
+    faint = AR(0.998).draw(n, reps, rng) + 150 * rng.standard_normal((reps, n))
+    ends = {
+        name: [p.fit(x).interval(0.9) for x in (faint, noise)] for name, p in PROCEDURES.items()
+    }
+    ends |= {f"odds {odds}": [guarded(x, odds) for x in (faint, noise)] for odds in (7, 3, 2, 1)}
+    student = np.subtract(*StudentT().fit(noise).interval(0.9))
+    rows = {
+        name: {
+            "coverage": np.mean(np.multiply(*on_faint) <= 0),
+            "iid coverage": np.mean(np.multiply(*on_noise) <= 0),
+            "iid width over Student's": np.mean(np.subtract(*on_noise) / student),
+        }
+        for name, (on_faint, on_noise) in ends.items()
+    }
+    print_table("A faint slow component, at 90%", pd.DataFrame(rows).T.round(3))
+
+    # The likelihood ratio of the waves, for a test that is told this very spectrum.
+    weights = 1 - 1 / slow_power(faint).mean(axis=0)
+    misses = slow_power(faint)[np.multiply(*ends["Auto"][0]) > 0] @ weights
+    alarms = [0.01, 0.05, 0.1]
+    limits = np.quantile(slow_power(noise) @ weights, 1 - np.array(alarms))
+    warned = {"false alarms": alarms, "misses warned of": np.mean(misses > limits[:, None], axis=1)}
+    print_table("The best warning", pd.DataFrame(warned).round(2))
+
+
+PARTS: dict[str, Callable[[Rng], None]] = {
+    "coverage": report_coverage,
+    "independent": report_independent,
+    "faint": report_faint,
+    "warnings": report_warnings,
+}
 
 if __name__ == "__main__":
-    generator = np.random.default_rng(int(sys.argv[1]) if sys.argv[1:] else 2027)
-    report_warnings(generator)
-    report_warmup(generator)
-    report_independent(generator)
-    report_coverage(generator)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--seed", type=int, default=2028)
+    options = parser.parse_args()
+    for part in options.parts or PARTS:
+        PARTS[part](np.random.default_rng([options.seed, list(PARTS).index(part)]))

@@ -1,6 +1,10 @@
-"""Processes other than the testbed's: one family to develop `Auto` on, and one held out."""
+"""Processes other than the testbed's, in three families.
 
-from collections.abc import Callable
+`Auto` was fitted on `DEVELOPMENT`, with results on `MONITORED` in view between rounds. `FRESH`
+was written afterwards. If its results ever guide a change, it joins `MONITORED`.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -82,6 +86,36 @@ def stochastic_volatility(n: int, reps: int, rng: Rng) -> Floats:
     return np.exp(unit_ar(0.95, 0.6).draw(n, reps, rng)) * rng.standard_normal((reps, n))
 
 
+def moving_sum(width: int, dist: Any) -> Model:
+    def source(n: int, reps: int, rng: Rng) -> Floats:
+        sums = dist.rvs((reps, n + width), random_state=rng).cumsum(axis=1)
+        return np.asarray(sums[:, width:] - sums[:, :n])
+
+    return Model(source, width * float(dist.mean()))
+
+
+def stock_level(n: int, reps: int, rng: Rng) -> Floats:
+    """Poisson demand, and a batch of 20 whenever the stock runs out: uniform on 0 to 19."""
+    demand = rng.poisson(1.5, (reps, n)).cumsum(axis=1)
+    return np.asarray((rng.integers(20, size=(reps, 1)) - demand) % 20, dtype=float)
+
+
+def metropolis(n: int, reps: int, rng: Rng) -> Floats:
+    """A random-walk sampler of the exponential distribution, started from it."""
+    chain, state = np.empty((n, reps)), rng.exponential(size=reps)
+    for row in chain:
+        step = rng.standard_normal(reps)
+        row[:] = state = state + step * ((state + step > 0) & (rng.exponential(size=reps) > step))
+    return chain.T
+
+
+def long_memory(n: int, reps: int, rng: Rng) -> Floats:
+    """Fractional Gaussian noise with H = 0.7, from the circulant of its autocovariances."""
+    gamma = np.diff(np.abs(np.arange(-1.0, n + 2)) ** 1.4, 2) / 2
+    gains = np.sqrt(np.fft.hfft(gamma)[: n + 1])
+    return np.fft.irfft(gains * np.fft.rfft(rng.standard_normal((reps, 2 * n))))[:, :n]
+
+
 # name: (process, its correlation time n·var(x̄)/var(x), roughly)
 DEVELOPMENT: dict[str, tuple[Process, float]] = {
     "M/M/1, ρ = 0.5": (MM1(0.5, 1.0), 10),
@@ -117,7 +151,7 @@ DEVELOPMENT: dict[str, tuple[Process, float]] = {
     "iid lognormal": (IID(stats.lognorm(0.8)), 1),
     "iid Poisson(1)": (IID(stats.poisson(1)), 1),
 }
-HELD_OUT: dict[str, tuple[Process, float]] = {
+MONITORED: dict[str, tuple[Process, float]] = {
     "M/M/1, ρ = 0.3": (MM1(0.3, 1.0), 4),
     "M/G/1, uniform, ρ = 0.85": (mg1(0.85, stats.uniform(0, 2)), 105),
     "M/G/1, lognormal, ρ = 0.7": (mg1(0.7, stats.lognorm(1, scale=np.exp(-0.5))), 50),
@@ -135,6 +169,34 @@ HELD_OUT: dict[str, tuple[Process, float]] = {
     "iid Bernoulli(0.2)": (IID(stats.bernoulli(0.2)), 1),
     "iid beta(5, 1)": (IID(stats.beta(5, 1)), 1),
 }
+HELD_OUT = MONITORED
+FRESH: dict[str, tuple[Process, float]] = {
+    "M/D/1, ρ = 0.8": (mg1(0.8, stats.uniform(1, 1e-12)), 45),
+    "M/G/1, Lomax(5), ρ = 0.65": (mg1(0.65, stats.lomax(5, scale=4)), 35),
+    "M/M/1/6, ρ = 1.8": (MM1(1.8, 1.0, capacity=6), 5),
+    "customers who wait, ρ = 0.55": (mapped(MM1(0.55, 1.0), lambda delays: delays > 0, 0.55), 4),
+    "stock level": (Model(stock_level, 9.5), 1),
+    "Metropolis sampler": (Model(metropolis, 1.0), 18),
+    "long memory, H = 0.7": (Model(long_memory), 10),
+    "moving sum of 25": (moving_sum(25, stats.expon()), 25),
+    "weekly AR": (AR([0.3, 0, 0, 0, 0, 0, 0.5]), 14),
+    "two regimes under noise": (added(sticky(0.96, stats.bernoulli(0.25)), unit_ar(0, 0.6)), 17),
+    "overflow of AR(1)": (mapped(unit_ar(0.92), lambda z: z.clip(0), (2 * np.pi) ** -0.5), 20),
+    "AR(1) in its top fifth": (mapped(unit_ar(0.93), lambda z: special.ndtr(z) > 0.8, 0.2), 17),
+    "iid, zero or exponential": (
+        mapped(IID(stats.expon()), lambda x: (x - 1).clip(0), 1 / np.e),
+        1,
+    ),
+    "iid Weibull(0.7)": (IID(stats.weibull_min(0.7)), 1),
+    "iid Laplace": (IID(stats.laplace()), 1),
+}
+
+
+def stacks(process: Process, n: int, reps: int, rng: Rng) -> Iterator[Floats]:
+    """`reps` runs, in stacks that fit in memory."""
+    rows = max(1, 2_000_000 // n)
+    for first in range(0, reps, rows):
+        yield process.draw(n, min(rows, reps - first), rng)
 
 
 def cases(family: dict[str, tuple[Process, float]]) -> dict[str, tuple[Process, int]]:

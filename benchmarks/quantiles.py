@@ -17,6 +17,7 @@ from family import (
     late,
     mapped,
     mg1,
+    stacks,
     sticky,
     stochastic_volatility,
     unit_ar,
@@ -96,12 +97,6 @@ def cases(family: Family, rng: Rng) -> Iterator[tuple[int, Case, float]]:
                 n = round(time * size / (1 - p))
                 if 30 <= n <= LONGEST and (p > 0.5 or size > 1):
                     yield size, (name, process, n, p, value), float(np.mean(many > value))
-
-
-def stacks(process: Process, n: int, reps: int, rng: Rng) -> Iterator[Floats]:
-    rows = max(1, 2_000_000 // n)
-    for first in range(0, reps, rows):
-        yield process.draw(n, min(rows, reps - first), rng)
 
 
 def score(truth: float, estimate: Floats, low: Floats, high: Floats) -> dict[str, float]:
