@@ -136,7 +136,7 @@ REFUSED = {
     "npz": npy(VALUES, np.savez),
     "workbook is damaged": workbook(data=TABLE)[:-40],
     "a pickle": pickle.dumps(VALUES),
-    "gzip": gzip.compress(b"1\n2\n"),
+    "archive or workbook is damaged": gzip.compress(b"1\n2\n")[:-9],
     "old .xls": b"\xd0\xcf\x11\xe0" + bytes(100),
     "not text": np.random.default_rng(1).bytes(5000),
 }

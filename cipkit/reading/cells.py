@@ -4,10 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 
 class Stored(str):
     """A workbook's number, as text. Its point is a decimal point whatever the notation."""
+
+
+class Uncomputed(str):
+    """A workbook's formula that has no result."""
 
 
 _TO_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {  # full-width forms
@@ -32,6 +37,14 @@ SHEET_ERROR = r"#(?:N/A|NV|DIV/0!|NULL!|[A-Z]{3,8}[!?])"
 _NAN = re.compile(r"[+-]?(?:nan(?:\(\w*\))?|1\.#(?:IND|QNAN)0*)", re.I)
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞|1\.#INF0*)", re.I)
 _MISSING = re.compile(rf"n[./]?a\.?|<na>|null|none|nil|missing|[-—?.*]*|{SHEET_ERROR}", re.I)
+DURATION = (
+    r"(?:-?[0-9]{1,5} days?,? \+?|-)?[0-9]{1,6}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?"
+    r"|PT(?:[0-9]{1,6}H)?(?:[0-9]{1,6}M)?[0-9]{1,9}(?:\.[0-9]+)?S|PT(?:[0-9]{1,6}H)?[0-9]{1,6}[HM]"
+)
+_ITEM = r"[+-]?[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?"
+SERIES = rf"(?:(?:array|c)?[\[({{]+ *{_ITEM}|{_ITEM}[ ,;|]+{_ITEM})(?:[ ,;|]+{_ITEM}){{1,}}"
+SERIES_FAULT = "holds a whole series in one cell. Save the series with one value a row."
+_DURATION, _SERIES = re.compile(DURATION), re.compile(SERIES)
 _QUANTITY = re.compile(
     r"[-+(]?[$€£¥<>~≈] ?-?\d[\d.,]*\)?|\(\d[\d.,]*\)|\d[\d.,]*-"
     r"|[-+]?\d[\d.,]*(?: ?[%$€£¥]| [^\W\d][\w/]*)|[-+]?\d+[.,]\d+[^\W\d]+"
@@ -66,20 +79,14 @@ class Notation:
         return math.nan
 
 
-def choose_notation(column: Sequence[str], others: Sequence[str], decimal: str | None) -> Notation:
-    """The notation that a column's cells show, or else that of the `others` beside it."""
-    boolean = 2 * sum(cell.lower() in _TRUTH for cell in column) > len(column)
-    if decimal:
-        return Notation(decimal, declared=True, boolean=boolean)
-    return Notation(_shown_mark(column) or _shown_mark(others) or ".", boolean=boolean)
-
-
-def _shown_mark(cells: Sequence[str]) -> str | None:
+def shown_mark(cells: Sequence[str]) -> str | None:
+    """The decimal mark that more of the cells need than the other, if any."""
     marks = [decimal_marks(cell) for cell in cells if not isinstance(cell, Stored)]
     points, commas = marks.count("."), marks.count(",")
     return "," if commas > points else "." if points else None
 
 
+@lru_cache(maxsize=1 << 14)
 def decimal_marks(cell: str) -> str:
     """The decimal marks with which the cell is a number: "", ".", "," or ".,"."""
     text = _tidy(cell)
@@ -89,6 +96,19 @@ def decimal_marks(cell: str) -> str:
 def is_number(cell: str) -> bool:
     text = _tidy(cell)
     return bool(_PLAIN["."].fullmatch(text) or decimal_marks(text)) or text.lower() in _TRUTH
+
+
+def is_truth(cell: str) -> bool:
+    return cell.lower() in _TRUTH
+
+
+def is_duration(cell: str) -> bool:
+    return bool(_DURATION.fullmatch(cell))
+
+
+def is_series(cell: str) -> bool:
+    """Whether the cell is a list of numbers, as OMNeT++ and pandas write a vector."""
+    return bool(_SERIES.match(cell[:200])) and not is_number(cell)
 
 
 def is_ambiguous(cell: str) -> bool:
@@ -110,12 +130,19 @@ def is_missing(cell: str) -> bool:
 
 def is_numeric(cell: str) -> bool:
     """Whether the cell belongs in a column of numbers, even if unreadable: NaN, 2.5 s, $4."""
-    return is_number(cell) or is_nan(cell) or is_infinite(cell) or bool(_QUANTITY.fullmatch(cell))
+    if is_number(cell) or is_nan(cell) or is_infinite(cell) or isinstance(cell, Uncomputed):
+        return True
+    return is_duration(cell) or bool(_QUANTITY.fullmatch(cell))
 
 
 def is_word(cell: str) -> bool:
     """Whether the cell could be a name, and not a value that is mistyped or missing."""
     return not (is_numeric(cell) or is_missing(cell) or _SLIP.match(cell))
+
+
+def pattern(cell: str) -> str:
+    """What the labels of one column have in common: "job 0" for "job 17"."""
+    return re.sub(r"\d+", "0", cell)
 
 
 def _tidy(cell: str) -> str:

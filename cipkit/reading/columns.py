@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 _MOST_LISTED = 20
 
@@ -16,6 +18,18 @@ class Columns:
     numeric: Sequence[int]
     advice: str = ""  # what to try when a name is not found
 
+    @cached_property
+    def unique(self) -> list[str]:
+        """Names for a DataFrame: "column 3" for none, and "x (column 3)" for a repeated one."""
+        counts, unique = Counter(self.names), []
+        for i, name in enumerate(self.names):
+            if not name or counts[name] > 1:
+                name = f"{name} (column {i})" if name else f"column {i}"
+                while name in counts:
+                    name += "_"
+            unique.append(name)
+        return unique
+
     def choices(self) -> list[str | int]:
         """For each numeric column, its name if that is unique, and otherwise its position."""
         first = {name: i for i, name in reversed(list(enumerate(self.names)))}
@@ -26,6 +40,8 @@ class Columns:
         ]
 
     def position(self, column: str | int | None) -> int:
+        if column in self.unique:
+            return self.unique.index(str(column))
         if column is not None:
             return locate("column", column, self.names, self.advice)
         if len(self.numeric) > 1:

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from cipkit.reading.columns import fold
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -33,12 +35,21 @@ def to_utf8(content: bytes | str, encoding: str | None, name: str | None) -> tup
     data = content.encode(errors="replace") if isinstance(content, str) else content
     head = data[:_SAMPLE_BYTES]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50:
-        raise ValueError("The file is not text, xlsx or npy. Save the numbers as CSV.")
+        raise ValueError("The file is not text, xlsx, npy or Parquet. Save the numbers as CSV.")
     if b"\r" in data:
-        # Python's csv module writes \r\r\n on Windows unless the file has newline="".
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    # Files that were joined keep their marks inside, and DOS ended a file with Ctrl-Z.
-    return data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a"), guessed
+        data = _plain_newlines(data)
+    if not data.isascii():  # files that were joined keep their marks inside
+        data = data.replace(codecs.BOM_UTF8, b"")
+    # pandas would end a cell at a zero byte, and DOS ended a file with Ctrl-Z.
+    return data.replace(b"\0", "␀".encode()).removesuffix(b"\x1a"), guessed
+
+
+def _plain_newlines(data: bytes) -> bytes:
+    signs = np.frombuffer(data, np.uint8)
+    if not data.endswith(b"\r") and (signs[1:][signs[:-1] == ord("\r")] == ord("\n")).all():
+        return data.replace(b"\r", b"")  # the usual case, in a third of the time
+    # Python's csv module writes \r\r\n on Windows unless the file has newline="".
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _wide_encoding(content: bytes) -> str | None:

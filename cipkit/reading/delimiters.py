@@ -8,6 +8,12 @@ from cipkit.reading.cells import decimal_marks, is_number, is_numeric, is_word
 from cipkit.reading.columns import shown
 
 _QUOTED = re.compile(r'"[^"]*"')
+_SERIES = re.compile(r'(?<=[,;\t"])\[?[-+.0-9eE]++(?: [-+.0-9eE]++){4,}+\]?(?=[,;\t"]|$)')
+
+
+def mask_series(line: str) -> str:
+    """The line with a cell full of numbers cut to one, so that its blanks do not count."""
+    return _SERIES.sub("0", line) if ", " not in line else line
 
 
 def detect_delimiter(sample: Sequence[str], decimal: str | None) -> str:
@@ -64,7 +70,20 @@ def _is_aligned_with_tabs(lines: Sequence[str]) -> bool:
     """Whether tabs are padding, so that two in a row do not enclose an empty cell."""
     by_tabs = {line.rstrip().count("\t") for line in lines}
     by_blanks = {len(_split(line, " ")) for line in lines}
-    return len(by_tabs) > 1 and len(by_blanks) == 1
+    if len(by_tabs) == 1 or len(by_blanks) > 1:
+        return False
+    # An empty cell in one place and a further cell in another give the same count of words.
+    # Padding differs in that it brings each word under its name.
+    aligned = any(
+        len({_word_starts(line.expandtabs(size)) for line in lines}) == 1 for size in (8, 4)
+    )
+    patterns = {re.sub(r"[^\t]+", "x", line.rstrip()) for line in lines[1:]}
+    same_tabs = len({line.count("\t") for line in lines}) == 1
+    return not same_tabs and (aligned or len(patterns) == 1 or "\t\t" not in "\n".join(lines))
+
+
+def _word_starts(line: str) -> tuple[int, ...]:
+    return tuple(word.start() for word in re.finditer(r"\S+", line))
 
 
 def _are_commas_within_numbers(rows: Sequence[str], above: str | None, decimal: str | None) -> bool:

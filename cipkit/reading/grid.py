@@ -1,14 +1,20 @@
 """What text files and worksheets have in common: numbered rows of cells."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from cipkit._arrays import Floats
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
 from cipkit.reading import limits
-from cipkit.reading.cells import Notation
 
+Ints: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+EXACT_INTEGERS = 2**53  # from here on, floats skip whole numbers
 SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 50_000
 _LEAST_SAMPLE_ROWS = 30
@@ -19,6 +25,7 @@ class Row(NamedTuple):
     cells: list[str]  # stripped; none for a blank line
     comment: bool = False
     text: str = ""
+    breaks: int = 0  # the line breaks within quoted cells
 
     def cell(self, position: int) -> str:
         return self.cells[position] if position < len(self.cells) else ""
@@ -28,21 +35,49 @@ class Row(NamedTuple):
         # A lone "" is not empty: it is how pandas and csv write a missing value in one column.
         return len(self.cells) != 1 and not any(self.cells)
 
+    def fits(self, least: int, width: int) -> bool:
+        """Whether the row has as many cells as the table, so that none can have slipped."""
+        return len(self.cells) >= least and not any(self.cells[width:])
+
+
+class Body(ABC):
+    """The rows below the header that are neither empty nor comments, numbered from 0."""
+
+    lines: Ints  # where each row begins
+    misfits: Ints  # the rows with too few or too many cells
+    skipped: list[Row]  # the empty rows and comments
+    formulas: set[int]  # the lines whose formulas sum up the rows above them
+
+    @abstractmethod
+    def row(self, index: int) -> Row:
+        """One row as it is written."""
+
+    @abstractmethod
+    def read(
+        self, rows: Ints, numeric: Sequence[int], text: Sequence[int], decimal: str
+    ) -> dict[int, pd.Series]:
+        """These columns of these rows, as text. A flawless `numeric` one may come as numbers."""
+
 
 class Grid(ABC):
     unit: str  # what a row is called in messages
     delimiter: str | None = None  # None in a worksheet, where cells cannot slip sideways
     advice = ""  # what to try when a name is not found
+    top = 1  # the line at which the sample begins
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     @abstractmethod
-    def rows(self) -> Iterator[Row]:
-        """Every row, from the top."""
+    def rows(self, first: int = 1) -> Iterator[Row]:
+        """Every row from line `first` on."""
 
-    def body(
-        self, start: int, position: int, width: int, notation: Notation
-    ) -> Iterator[Row | Floats]:
-        """The rows from line `start` on. A flawless stretch may come as one column's values."""
-        return (row for row in self.rows() if row.line >= start)
+    @abstractmethod
+    def body(self, start: int, least: int, width: int) -> Body:
+        """The rows from line `start` on, which should have from `least` to `width` cells."""
+
+    def legend(self, width: int) -> list[str]:
+        """Names that a file without a header gives in another way."""
+        return [""] * width
 
     def regroup(self, row: Row, width: int) -> Row:
         """A row above the data, with the words of each name put together again."""
@@ -53,7 +88,7 @@ class Grid(ABC):
         """The first rows that are not empty, from which the layout is judged."""
         sample: list[Row] = []
         rows = cells = 0
-        for row in self.rows():
+        for row in self.rows(self.top):
             if row.empty:
                 continue
             if sample and row.comment and sample[-1].comment and len(sample) > SAMPLE_ROWS:

@@ -2,21 +2,22 @@
 
 import io
 import math
-import warnings
 from tokenize import TokenError
 
 import numpy as np
+import pandas as pd
 from numpy.lib import format as npy_format
 
 from cipkit._arrays import Floats, Runs
 from cipkit._checks import as_floats
 from cipkit.reading import limits
 from cipkit.reading.columns import Columns
+from cipkit.reading.found import Found, Table
 
 _DAMAGED = "The npy file is damaged or incomplete. Save it again."
 
 
-class ArrayTable:
+class ArrayTable(Table):
     """A run, a matrix whose columns are runs, or records with named fields."""
 
     def __init__(self, content: bytes) -> None:
@@ -37,17 +38,31 @@ class ArrayTable:
             raise ValueError(f"The array holds {array.dtype!s:.60}, not real numbers.")
         self.columns = Columns(names, numeric)
 
+    def whole(self) -> Found:
+        rows, columns = len(self._arrays[0]), len(self._arrays)
+        frame = pd.DataFrame(
+            dict(zip(self.columns.unique, map(_as_column, self._arrays), strict=True))
+        )
+        found = Found(frame, np.arange(rows) + 1)
+        if columns > rows and not any(self.columns.names):
+            found.warnings.append(
+                f"The array has {rows} rows and {columns:,} columns, and a column was read. "
+                "If its rows are the runs, save its transpose."
+            )
+        return found
+
     def read(self, position: int) -> Floats:
         if position not in self.columns.numeric:
             raise ValueError(f"Column {position} of the array does not hold one number a row.")
-        rows, columns = len(self._arrays[position]), len(self._arrays)
-        if columns > rows and not any(self.columns.names):
-            warnings.warn(
-                f"The array has {rows} rows and {columns:,} columns, and a column was read. "
-                "If its rows are the runs, save its transpose.",
-                stacklevel=3,
-            )
         return np.array(as_floats(self._arrays[position], "The array"))
+
+
+def _as_column(array: Runs) -> Runs | list[object]:
+    if array.ndim > 1 or array.dtype.kind == "V":
+        return list(array)
+    if array.dtype.kind == "S":
+        return np.char.decode(array, errors="replace")
+    return array.astype(array.dtype.newbyteorder("="))
 
 
 def _load(content: bytes) -> Runs:

@@ -1,6 +1,6 @@
-"""The arguments of read_series, checked."""
+"""The arguments of read_table and read_series, checked."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from numbers import Integral
 
 from cipkit._checks import check_choice, check_count
@@ -37,6 +37,16 @@ class Options:
             check_count("header", self.header)
         if self.footer is not None:
             check_count("footer", self.footer, minimum=0)
+
+    @property
+    def line(self) -> int | None:
+        """The header's line, if it was given."""
+        return None if self.header is None or isinstance(self.header, bool) else int(self.header)
+
+    def given(self) -> dict[str, str | int]:
+        """The reading options that the caller passed, as plain values."""
+        options = {k: v for k, v in asdict(self).items() if v is not None and k != "column"}
+        return {k: v if isinstance(v, str | bool) else int(v) for k, v in options.items()}
 
     @property
     def name(self) -> str | None:

@@ -1,13 +1,89 @@
 """The public functions."""
 
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import pandas as pd
 
+from cipkit.reading import limits
+from cipkit.reading.columns import listing, shown
+from cipkit.reading.found import Table
 from cipkit.reading.npy import ArrayTable
 from cipkit.reading.options import Options
-from cipkit.reading.sources import Source, format_of, load
+from cipkit.reading.parquet import ParquetTable
+from cipkit.reading.places import record_places
+from cipkit.reading.sources import Source, format_of, load, path_of, unpack
+from cipkit.reading.stacking import file_labels, stack
 from cipkit.reading.table import GridTable
 from cipkit.reading.text import TextGrid
 from cipkit.reading.workbook import open_sheet
+
+_UNUSABLE = {"text": ["sheet"], "xlsx": ["delimiter", "encoding"]}
+
+
+def read_table(
+    path: Source | Iterable[Source],
+    *,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    footer: int | None = None,
+    sheet: str | int | None = None,
+) -> pd.DataFrame:
+    r"""Read the table in a text, xlsx, npy or Parquet file, which may be packed with gzip or zip.
+
+    `path` and the options are those of `read_series`. Several files, in a list or a zip archive,
+    are stacked by column name, with their names in a last column "file".
+
+    Text and missing cells are kept. Dates become datetime64, and 0:03:15 becomes timedelta64.
+    A column of numbers with a cell that is none stays text, and `attrs["flaws"]` says where.
+    Titles, units, summary rows and footers are left out, and listed in `attrs["notes"]`.
+    Doubts are raised as UserWarning, and kept in `attrs["warnings"]` and, by column, in
+    `attrs["column_warnings"]`.
+
+    >>> table = read_table(b"policy,rep,wait\nNone,1,2.5\nNone,2,NA\nNone,3,3.5\nNone,,3.0\n")
+    >>> table.to_dict("list")
+    {'policy': ['None', 'None', 'None'], 'rep': [1, 2, 3], 'wait': [2.5, nan, 3.5]}
+    >>> table.attrs["notes"]
+    ['Left out 1 summary row (line 5).']
+    """
+    options = Options(None, decimal, delimiter, encoding, header, footer, sheet)
+    single: Any = isinstance(path, str | bytes | bytearray | memoryview) or hasattr(path, "read")
+    single = single or not isinstance(path, Iterable)
+    sources: list[Any] = [path] if single else list(path)  # type: ignore[arg-type]
+    if not sources:
+        raise ValueError("path is an empty list. If it comes from a pattern, no file matched.")
+    files = list(_files(sources, single))
+    if single and len(files) == 1:
+        found = _open(files[0][1], options).whole()
+        source, parts = _name_of(sources[0]), [(None, found.unit, found.lines)]
+    else:
+        labels, tables, parts = file_labels([name for name, _ in files]), {}, []
+        for label, (_, content) in zip(labels, files, strict=True):
+            with _naming(label):
+                tables[label] = _open(content, options)
+                part = tables[label].whole()
+            parts.append((label, part.unit, part.lines))
+        found = stack(tables)
+        more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
+        source = _name_of(sources[0]) if single else ", ".join(labels[:3]) + more
+    found.frame.attrs = {
+        "source": source,
+        "options": options.given(),
+        "notes": found.notes,
+        "warnings": found.warnings,
+        "column_warnings": found.column_warnings,
+        "flaws": found.flaws,
+        "places": record_places(found.frame, parts),
+    }
+    for doubts in (found.warnings, *found.column_warnings.values()):
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
+    return found.frame
 
 
 def read_series(
@@ -21,11 +97,12 @@ def read_series(
     footer: int | None = None,
     sheet: str | int | None = None,
 ) -> "pd.Series[float]":
-    r"""Read one column of numbers from a text file, an xlsx workbook or an npy array.
+    r"""Read one column of numbers from a text, xlsx, npy or Parquet file.
 
     `path` is a path, the bytes of a file, or an open file. `column` is a name (case and spacing
     are ignored) or a position counting from 0; it may be left out if only one column is numeric.
-    The result is a float64 Series with the column's name, or None if it has none.
+    The result is a float64 Series with the column's name, or None if it has none. Durations such
+    as 0:03:15 are given in seconds. `attrs["notes"]` says so, and lists what was left out.
 
     The options are detected, and an error names the one to pass where a file is ambiguous:
 
@@ -44,10 +121,17 @@ def read_series(
     >>> delays.name, delays.tolist()
     ('Delay', [0.5, 1.25])
     """
-    table = _open(path, Options(column, decimal, delimiter, encoding, header, footer, sheet))
+    options = Options(column, decimal, delimiter, encoding, header, footer, sheet)
+    table = _open(_only_file(path), options)
     position = table.columns.position(column)
-    name = table.columns.names[position] or None
-    return pd.Series(table.read(position), name=name, dtype=float, copy=False)
+    name, key = table.columns.names[position] or None, table.columns.unique[position]
+    series = pd.Series(table.read(position), name=name, dtype=float, copy=False)
+    found = table.whole()
+    doubts = [*found.warnings, *found.column_warnings.get(key, [])]
+    series.attrs = {"source": _name_of(path), "notes": found.notes, "warnings": doubts}
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return series
 
 
 def numeric_columns(
@@ -69,22 +153,55 @@ def numeric_columns(
     ['wait', 'service']
     """
     options = Options(None, decimal, delimiter, encoding, header, footer, sheet)
-    return _open(path, options).columns.choices()
+    return _open(_only_file(path), options).columns.choices()
 
 
-def _open(path: Source, options: Options) -> ArrayTable | GridTable:
-    content = load(path)
+def _name_of(source: Source) -> str | None:
+    return os.path.basename(path_of(source) or "") or None
+
+
+def _files(sources: list[Source], single: bool) -> Iterator[tuple[str | None, bytes | str]]:
+    """The path and the unpacked content of each file. The limit is on all of them together."""
+    size = 0
+    for number, source in enumerate(sources, 1):
+        path = path_of(source)
+        with _naming(None if single else path or f"file {number}"):
+            members = unpack(load(source))
+        for member, content in members.items():
+            size += len(content)
+            limits.check_size(size, limits.FILE_BYTES, "bytes", "The stack of files")
+            inner = f"{path or f'file {number}'}/{member}"
+            yield inner if len(members) > 1 else path, content
+
+
+def _only_file(source: Source) -> bytes | str:
+    members = unpack(load(source))
+    if len(members) > 1:
+        raise ValueError(
+            f"The zip archive holds {len(members)} files: {listing(list(members))}. Unpack the one "
+            "that you need, or stack them all with read_table."
+        )
+    return next(iter(members.values()))
+
+
+@contextmanager
+def _naming(label: str | None) -> Iterator[None]:
+    """Say which of several files an error is about."""
+    try:
+        yield
+    except ValueError as error:
+        if label is None:
+            raise
+        raise ValueError(f"In {shown(label)}: {error}") from None
+
+
+def _open(content: bytes | str, options: Options) -> Table:
     kind = format_of(content)
-    unusable = {
-        "text": ["sheet"],
-        "xlsx": ["delimiter", "encoding"],
-        "npy": ["decimal", "delimiter", "encoding", "header", "footer", "sheet"],
-    }
-    for name in unusable[kind]:
-        if (value := getattr(options, name)) is not None:
+    for name, value in options.given().items():
+        if name in _UNUSABLE.get(kind, [name]):
             raise ValueError(f"{name}={value!r} does not apply to {kind} files. Leave it out.")
     if isinstance(content, str) or kind == "text":
         return GridTable(TextGrid(content, options), options)
     if kind == "xlsx":
         return GridTable(open_sheet(content, options), options)
-    return ArrayTable(content)
+    return ArrayTable(content) if kind == "npy" else ParquetTable(content)

@@ -1,28 +1,37 @@
-"""Delimited text as rows. Clean stretches of a long file go through pandas in one piece."""
+"""Delimited text as rows. Plain lines go through pandas, and only odd ones are split here."""
 
 import csv
 import io
+import os
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, islice, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from cipkit._arrays import Floats
 from cipkit.reading import limits
-from cipkit.reading.cells import SHEET_ERROR, Notation
+from cipkit.reading.cells import SERIES_FAULT, SHEET_ERROR
 from cipkit.reading.decoding import to_utf8
-from cipkit.reading.delimiters import detect_delimiter
-from cipkit.reading.grid import SAMPLE_ROWS, Grid, Row
+from cipkit.reading.delimiters import detect_delimiter, mask_series
+from cipkit.reading.grid import EXACT_INTEGERS, SAMPLE_ROWS, Body, Grid, Ints, Row
 from cipkit.reading.options import Options
+from cipkit.reading.scanning import Scan, scan
 
-BLOCK_BYTES = 1 << 19
+T = TypeVar("T")
+
+BLOCK_BYTES = 1 << 21
+_MOST_THREADS = 4
 _LINE_BYTES = 1 << 20
 _SNIFFED_CHARACTERS = 400
 
-COMMENT = re.compile(rf"\s*(?:(?!{SHEET_ERROR})#|//|```)")
+COMMENT = re.compile(rf"\s*(?:(?!{SHEET_ERROR})#|//|```|@\s|@TYPE|&\s*$)")
+_OTHER_MARKER = re.compile(rb"([%!*])(?:\1|\s)(?:.*\n)?\1")  # on the first two lines
+_LEGEND = re.compile(r'\s*(?:s([0-9]+) +legend|(x|y)axis +label) +"(.*)"')
+_MISSING = ["", "NA", "NaN", "nan", "N/A", "n/a", "null", "NULL", "None", "#N/A"]
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?[ ,;\t]*\n')
 _LIST = re.compile(rb"\s*(?:array\(|[\[(])[\s\[]*-?[0-9][0-9.e+-]*(?:,|\s+-?[0-9])")
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|(#[ \t].*)|([^ \t]+)')
@@ -45,7 +54,15 @@ class TextGrid(Grid):
             raise ValueError("The file is empty.")
         if _LIST.match(self._data):
             raise ValueError("The file is a list in brackets. Write one value a line instead.")
-        limits.check_size(self._data.count(b"\n"), limits.ROWS, "lines")
+        if len(self._data) > limits.ROWS:
+            limits.check_size(self._data.count(b"\n"), limits.ROWS, "lines")
+        if not self._data.endswith(b"\n"):
+            self._data += b"\n"
+        marker = _OTHER_MARKER.match(self._data)
+        self._markers = b"#/`@&" + (marker[1] if marker else b"")
+        own = rf"|\s*{re.escape(marker[1].decode())}" if marker else ""
+        self._comment = re.compile(COMMENT.pattern + own)
+        self.top = options.line or 1
         if guessed:
             self.advice = ' If the names look garbled, pass a code page such as encoding="cp1250".'
         hint = _EXCEL_HINT.match(self._data)
@@ -53,26 +70,22 @@ class TextGrid(Grid):
         given = "\t" if options.delimiter == r"\t" else options.delimiter
         self.delimiter = given or (hint[1].decode() if hint else self._detect(options))
 
-    def rows(self) -> Iterator[Row]:
-        return self._parse(self._lines(self._data, self._first_line), self._first_line)
+    def rows(self, first: int = 1) -> Iterator[Row]:
+        first = max(first, self._first_line)
+        return self.parse(self._offset(first), first)
 
-    def body(
-        self, start: int, position: int, width: int, notation: Notation
-    ) -> Iterator[Row | Floats]:
-        stream = io.BytesIO(self._data)
-        begin = sum(map(len, islice(stream, start - 1)))
-        line = start
-        while begin < len(self._data):
-            end = self._end_of_block(begin)
-            block = self._data[begin:end]
-            # The last block always comes as rows, so that a footer can be recognised.
-            last = end == len(self._data)
-            values = None if last else self._read_clean(block, position, width, notation)
-            if values is None:
-                yield from self._parse(self._lines(block), line)
-            else:
-                yield values
-            begin, line = end, line + block.count(b"\n")
+    def body(self, start: int, least: int, width: int) -> Body:
+        return TextBody(self, self._data, self._offset(start), start, least, width, self._markers)
+
+    def legend(self, width: int) -> list[str]:
+        """The names of an xvg file's series."""
+        names = [""] * width
+        found = (_LEGEND.match(row.text) for row in self.sample if row.comment)
+        for series, axis, name in (match.groups() for match in found if match):
+            position = int(series) + 1 if series else "xy".index(axis)
+            if position < width and (axis != "y" or (width == 2 and not names[1])):
+                names[position] = name
+        return names
 
     def regroup(self, row: Row, width: int) -> Row:
         if self.delimiter != " " or len(row.cells) <= width:
@@ -83,32 +96,40 @@ class TextGrid(Grid):
                 return row._replace(cells=cells)
         return row
 
-    def _detect(self, options: Options) -> str:
-        lines = self._lines(self._data, 1 if options.header is None else options.header or 1)
-        content = (line for line in lines if line.strip() and not COMMENT.match(line))
-        sample = [line[:_SNIFFED_CHARACTERS] for line in islice(content, SAMPLE_ROWS)]
-        return detect_delimiter(sample, options.decimal)
-
-    @staticmethod
-    def _lines(data: bytes, first: int = 1) -> Iterator[str]:
-        for line in islice(io.BytesIO(data), first - 1, None):
-            if len(line) > _LINE_BYTES:
-                raise ValueError(
-                    f"A line is over the limit of {_LINE_BYTES:,} bytes. Write one value a line."
-                )
-            yield line.decode().removesuffix("\n")
-
-    def _parse(self, lines: Iterator[str], first: int) -> Iterator[Row]:
-        numbered = enumerate(lines, first)
+    def parse(self, offset: int, first: int) -> Iterator[Row]:
+        """The rows from this byte on, where line `first` begins."""
+        numbered = enumerate(self._lines(offset), first)
         for number, line in numbered:
             if not line or line.isspace():
                 bare_tabs = self.delimiter == "\t" and "\t" in line
                 yield Row(number, ["", ""] if bare_tabs else [])
-            elif marker := COMMENT.match(line):
+            elif marker := self._comment.match(line):
                 text = line[marker.end() :].lstrip("#")
-                yield Row(number, self._split(text, number, None), True, text)
+                yield Row(number, [c.strip() for c in self._split(text, number, None)], True, text)
             else:
-                yield Row(number, self._split(line, number, numbered), False, line)
+                cells = self._split(line, number, numbered)
+                breaks = sum(cell.count("\n") for cell in cells) if '"' in line else 0
+                yield Row(number, [cell.strip() for cell in cells], False, line, breaks)
+
+    def _detect(self, options: Options) -> str:
+        lines = self._lines(self._offset(self.top))
+        content = (line for line in lines if line.strip() and not self._comment.match(line))
+        sample = [mask_series(line)[:_SNIFFED_CHARACTERS] for line in islice(content, SAMPLE_ROWS)]
+        return detect_delimiter(sample, options.decimal)
+
+    def _offset(self, line: int) -> int:
+        return sum(map(len, islice(io.BytesIO(self._data), line - 1)))
+
+    def _lines(self, offset: int) -> Iterator[str]:
+        stream = io.BytesIO(self._data)
+        stream.seek(offset)
+        for line in stream:
+            if len(line) > _LINE_BYTES:
+                raise ValueError(
+                    f"A line is over the limit of {_LINE_BYTES:,} bytes, and may hold a whole "
+                    "series. Write one value a line."
+                )
+            yield line.decode().removesuffix("\n")
 
     def _split(self, line: str, number: int, rest: Iterator[tuple[int, str]] | None) -> list[str]:
         """The cells of a line. A quoted cell may take further lines from `rest`."""
@@ -125,60 +146,149 @@ class TextGrid(Grid):
                     lines = chain([line + "\n"], (more.rstrip(" ") + "\n" for _, more in rest))
                     cells = next(csv.reader(lines, strict=True, **dialect))
             except csv.Error:
+                if len(line) > csv.field_size_limit():
+                    raise ValueError(f"Line {number} {SERIES_FAULT}") from None
                 raise ValueError(
                     f"A quotation mark on line {number} is not closed. Close or remove it."
                 ) from None
-        return [cell.strip() for cell in cells]
+        return cells
 
-    def _end_of_block(self, begin: int) -> int:
-        """The first line end after BLOCK_BYTES that lies outside quotation marks."""
-        end, quotes, size = begin, 0, BLOCK_BYTES
-        while cut := self._data.find(b"\n", end + size) + 1:
-            if len(self._data) - cut < BLOCK_BYTES // 16:
-                break
-            quotes += self._data.count(b'"', end, cut)
-            if quotes % 2 == 0:
-                return cut
-            end, size = cut, 0
-        return len(self._data)
 
-    def _read_clean(
-        self, block: bytes, position: int, width: int, notation: Notation
-    ) -> Floats | None:
-        """One column, if every line is a row of `width` cells with a plain number in it."""
-        lines = block.count(b"\n")
-        if any(sign in block for sign in (b"#", b"//", b"```", b"\0")):
-            return None
-        blanks = self.delimiter == " "
-        if not blanks and not self._is_rectangular(block, lines, width):
-            return None
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=r"\s+" if blanks else self.delimiter,
-                header=None,
-                usecols=None if blanks else [position],
-                decimal=notation.decimal,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-                **_EXACT,
+class TextBody(Body):
+    def __init__(
+        self,
+        grid: TextGrid,
+        data: bytes,
+        offset: int,
+        start: int,
+        least: int,
+        width: int,
+        markers: bytes,
+    ) -> None:
+        self._grid, self._data, self._width = grid, data, width
+        self._block_bytes = BLOCK_BYTES * (1 + width // 50)  # pandas has a cost for each column
+        cuts = [offset]
+        while cuts[-1] < len(data):
+            cuts.append(data.find(b"\n", cuts[-1] + self._block_bytes // 4) + 1 or len(data))
+
+        def scan_block(begin: int, end: int) -> Scan:
+            block = np.frombuffer(data, np.uint8, end - begin, begin)
+            ends, odd = scan(block, grid.delimiter, least, width, markers)
+            return Scan(ends + (begin + 1), odd)
+
+        scans = _in_threads(scan_block, list(pairwise(cuts)))
+        self._offsets = np.concatenate([[offset], *(found.ends for found in scans)])
+        is_row = np.ones(len(self._offsets) - 1, dtype=bool)
+        self.skipped, self.formulas, self._start = [], set(), start
+        self._odd: dict[int, Row] = {}
+        for i in np.flatnonzero(np.concatenate([found.odd for found in scans])).tolist():
+            if not is_row[i]:
+                continue
+            row = next(grid.parse(self._offsets[i], start + i))
+            if row.comment or row.empty:
+                is_row[i] = False
+                self.skipped.append(row)
+            else:
+                self._odd[i] = row
+                is_row[i + 1 : i + 1 + row.breaks] = False
+        self._at = np.flatnonzero(is_row)  # each row's line, counting from the start
+        self._odd_at = np.array(list(self._odd), dtype=np.intp)
+        self.lines = self._at + start
+        misfits = [i for i, row in self._odd.items() if not row.fits(least, width)]
+        self.misfits = np.searchsorted(self._at, misfits)
+
+    def row(self, index: int) -> Row:
+        i = int(self._at[index])
+        return next(self._grid.parse(self._offsets[i], self._start + i))
+
+    def read(
+        self, rows: Ints, numeric: Sequence[int], text: Sequence[int], decimal: str
+    ) -> dict[int, pd.Series]:
+        at = self._at[rows]
+        count = -(-int(self._offsets[at[-1] + 1] - self._offsets[at[0]]) // self._block_bytes)
+        options = {
+            "usecols": [*numeric, *text],
+            "dtype": dict.fromkeys(text, str),
+            "na_values": dict.fromkeys(numeric, _MISSING) | {i: [""] for i in text},
+            "decimal": decimal,
+        }
+        jobs = [(part, options) for part in np.array_split(at, min(count, len(at)))]
+        frames = _in_threads(self._read_block, jobs)
+        columns = {i: pd.concat([frame[i] for frame in frames], ignore_index=True) for i in text}
+        for i in numeric:
+            pieces = [frame[i].to_numpy() for frame in frames]
+            kinds = {piece.dtype.kind for piece in pieces}
+            if kinds <= {"i", "f"} or kinds in ({"b"}, {"u"}):
+                values = np.concatenate(pieces)
+                if "f" not in kinds or _is_plain(values, self._grid.sample, i):
+                    columns[i] = pd.Series(values, copy=False)
+        if unread := [i for i in numeric if i not in columns]:
+            columns |= self.read(rows, [], unread, decimal)
+        return columns
+
+    def _read_block(self, at: Ints, options: dict[str, Any]) -> pd.DataFrame:
+        delimiter = self._grid.delimiter
+        block = self._join_lines(at)
+        frame: pd.DataFrame = pd.read_csv(
+            io.BytesIO(block),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=0,
+            names=range(self._width),
+            index_col=False,
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            **options,
+            **_EXACT,
+        )
+        if len(frame) != len(at):
+            raise ValueError(
+                f"The quotation marks from line {at[0] + self._start} on do not pair up. "
+                "Close or remove them."
             )
-        except (ValueError, OverflowError):
-            return None
-        if len(frame) != lines or (
-            blanks and (frame.shape[1] != width or frame[width - 1].isna().any())
-        ):
-            return None
-        if frame[position].dtype.kind not in ("biuf" if notation.boolean else "iuf"):
-            return None
-        values = frame[position].to_numpy(dtype=np.float64)
-        return values if np.isfinite(values).all() else None
+        if b" " in block or not block.isascii() or (delimiter != "\t" and b"\t" in block):
+            for i in options["dtype"]:
+                cells = frame[i].str.strip()
+                frame[i] = cells.mask(cells == "") if (cells == "").any() else cells
+        return frame
 
-    def _is_rectangular(self, block: bytes, lines: int, width: int) -> bool:
-        """Whether all lines have the same delimiters and quotes. pandas would pad a short one."""
-        kept = f'{self.delimiter}"\n'.encode()
-        skeleton = block.translate(None, bytes(set(range(256)) - set(kept)))
-        first = skeleton[: skeleton.index(b"\n") + 1]
-        delimiters = len(b"".join(first.split(b'"')[::2])) - 1
-        return delimiters == width - 1 and skeleton == first * lines
+    def _join_lines(self, at: Ints) -> bytes:
+        """These lines below a header. Odd ones are written anew, as they were understood."""
+        low, high = np.searchsorted(self._odd_at, [at[0], at[-1] + 1])
+        odd = np.flatnonzero(np.isin(at, self._odd_at[low:high])) if high > low else at[:0]
+        gaps = np.flatnonzero(np.diff(at) > 1) + 1 if at[-1] - at[0] >= len(at) else at[:0]
+        cuts = np.unique(np.concatenate([[0, len(at)], odd, odd + 1, gaps]))
+        firsts = at[cuts[:-1]]
+        begins, ends = self._offsets[firsts].tolist(), self._offsets[at[cuts[1:] - 1] + 1].tolist()
+        view = memoryview(self._data)
+        pieces = [
+            self._write(self._odd[i].cells) if i in self._odd else view[begin:end]
+            for i, begin, end in zip(firsts.tolist(), begins, ends, strict=True)
+        ]
+        return b"".join([self._write([]), *pieces])
+
+    def _write(self, cells: list[str]) -> bytes:
+        cells = [cell.replace('"', '""') for cell in cells[: self._width]]
+        cells += [""] * (self._width - len(cells))
+        return ('"' + f'"{self._grid.delimiter}"'.join(cells) + '"\n').encode()
+
+
+def _is_plain(values: Floats, sample: Sequence[Row], position: int) -> bool:
+    """Whether floats lose nothing: neither a long integer's digits nor a label such as None."""
+    highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
+    if np.isnan(highest):
+        return not any(row.cell(position) == "None" for row in sample)
+    if max(highest, -lowest) < EXACT_INTEGERS:
+        return True
+    finite = values[np.isfinite(values)]
+    return bool((np.abs(finite) < EXACT_INTEGERS).all() or (finite % 1).any())
+
+
+def _in_threads(job: Callable[..., T], arguments: Sequence[tuple[Any, ...]]) -> list[T]:
+    """NumPy and pandas let other threads run while they work on a block."""
+    threads = min(len(arguments), os.cpu_count() or 1, _MOST_THREADS)
+    if threads <= 1:
+        return [job(*own) for own in arguments]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda own: job(*own), arguments))

@@ -1,0 +1,112 @@
+"""The tables of several files as one, with a column that says where each row came from."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from cipkit.reading import limits
+from cipkit.reading.columns import fold, listing, shown
+from cipkit.reading.found import Found, Table
+
+_MOST_SENTENCES = 20
+_KINDS = {"b": "f", "i": "f", "u": "f"}  # numbers of any type stack with each other
+
+
+def file_labels(paths: Sequence[str | None]) -> list[str]:
+    """Each file's name, with as many of its folders as it takes to tell the files apart."""
+    parts = [PurePath(path or f"file {i}").parts for i, path in enumerate(paths, 1)]
+    for depth in range(1, max(map(len, parts)) + 1):
+        labels = [PurePath(*path[-depth:]).as_posix() for path in parts]
+        if len(set(labels)) == len(labels):
+            return labels
+    twice = next(label for label in labels if labels.count(label) > 1)
+    raise ValueError(f"The file {shown(twice)} is listed twice. List each file once.")
+
+
+def stack(tables: Mapping[str, Table]) -> Found:
+    """The rows of all files in order. Columns are matched by name, and "file" comes last."""
+    parts = {label: table.whole() for label, table in tables.items()}
+    sizes = {label: len(part.frame) for label, part in parts.items()}
+    limits.check_size(sum(sizes.values()), limits.ROWS, "rows", "The stack of files")
+    found = Found(pd.DataFrame(), np.concatenate([part.lines for part in parts.values()]))
+    found.notes = _merge({label: part.notes for label, part in parts.items()})
+    found.warnings = _merge({label: part.warnings for label, part in parts.items()})
+    columns = {}
+    for name, own in _match_names(parts).items():
+        pieces = {label: parts[label].frame[own[label]] for label in own}
+        filled = {label: piece for label, piece in pieces.items() if piece.notna().any()} or pieces
+        flaws = [
+            f"In {shown(label)}: {parts[label].flaws[own[label]]}"
+            for label in own
+            if own[label] in parts[label].flaws
+        ]
+        kinds = {_KINDS.get(piece.dtype.kind, str(piece.dtype)[:5]) for piece in filled.values()}
+        kinds = {"f" if kind.lower() == "float" else kind for kind in kinds}
+        if len(kinds) > 1 or any(isinstance(piece.iloc[0], str) for piece in filled.values()):
+            # A scenario called 1 or NA in one file is text like the A of another.
+            filled = {
+                label: piece if piece.dtype.kind == "O" and len(kinds) == 1 and label in filled
+                else tables[label].labels(own[label])
+                for label, piece in pieces.items()
+            }  # fmt: skip
+        columns[name] = _join(filled, sizes)
+        doubts = _merge({label: parts[label].column_warnings.get(own[label], []) for label in own})
+        if absent := [label for label in parts if label not in own]:
+            doubts.append(
+                f"There is no column {shown(name)} in {listing(absent)}: it is empty there."
+            )
+        if doubts:
+            found.column_warnings[name] = doubts
+        if flaws:
+            found.flaws[name] = flaws[0]
+    name = "file"
+    while name in columns:
+        name = f"source {name}"
+    if name != "file":
+        found.notes.append(f"The files have a column 'file', so their names are in {shown(name)}.")
+    columns[name] = pd.Series(list(sizes)).repeat(list(sizes.values())).reset_index(drop=True)
+    found.frame = pd.DataFrame(columns, copy=False)
+    return found
+
+
+def _match_names(parts: Mapping[str, Found]) -> dict[str, dict[str, str]]:
+    """For each column of the stack, its name in each file. Case and spacing may differ."""
+    columns: dict[str, dict[str, str]] = {}
+    for label, part in parts.items():
+        others = {fold(name): name for name in columns if name not in part.frame.columns}
+        for name in part.frame.columns:
+            known = name if name in columns else others.pop(fold(name), name)
+            columns.setdefault(known, {})[label] = name
+    return columns
+
+
+def _join(pieces: Mapping[str, pd.Series], sizes: Mapping[str, int]) -> pd.Series:
+    starts = dict(zip(sizes, np.cumsum([0, *sizes.values()]).tolist(), strict=False))
+    placed = [
+        piece.set_axis(pd.RangeIndex(starts[label], starts[label] + len(piece)))
+        for label, piece in pieces.items()
+    ]
+    if len(placed) < len(sizes) or len({piece.dtype for piece in placed}) > 1:
+        whole = all(piece.dtype.kind in "iu" for piece in placed)
+        if whole and max(max(int(piece.max()), -int(piece.min())) for piece in placed) > 2**53:
+            placed = [piece.astype(object) for piece in placed]  # as floats, seeds would merge
+        else:
+            placed = [piece.astype(int) if piece.dtype == bool else piece for piece in placed]
+    return pd.concat(placed).reindex(pd.RangeIndex(sum(sizes.values())))
+
+
+def _merge(sentences: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each sentence once, with the files that it is about."""
+    files = defaultdict(list)
+    for label, own in sentences.items():
+        for sentence in own:
+            files[sentence].append(label)
+    merged = [f"In {listing(labels)}: {sentence}" for sentence, labels in files.items()]
+    if (more := len(merged) - _MOST_SENTENCES) > 1:
+        merged[_MOST_SENTENCES:] = [
+            f"There are {more:,} more remarks: read a file alone for its own."
+        ]
+    return merged
