@@ -1,5 +1,6 @@
 """The comparison with published numbers must be able to fail."""
 
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,9 @@ from cipkit.evaluation.published import Disagreement, Reproduction, tally
 from cipkit.procedures import BatchMeans, NormalZ, Procedure, StudentFit, StudentT
 from cipkit.processes import IID
 
-SCHMEISER_YEH = Path(__file__).parent.parent / "notebooks/published/schmeiser_yeh.csv"
+ROOT = Path(__file__).parent.parent
+PUBLISHED = ROOT / "notebooks/published"
+SCHMEISER_YEH = PUBLISHED / "schmeiser_yeh.csv"
 HEADER = "item,row,column,published,reps,experiment,status,expected,expected_reps,note"
 DETAILED = f"{HEADER},finding,printed,edition"
 
@@ -289,3 +292,24 @@ def test_an_exact_value_of_ours_carries_no_error_bar(paper):
     )
     assert "2.04500\n" in mixed
     assert "2.04 ± 0.10" in mixed
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [("leemis_park", 29), ("schmeiser_yeh", 29), ("bischak", 138), ("glynn", 13), ("strelen", 237)],
+)
+def test_no_cell_is_added_to_the_first_edition(name, released):
+    """A student's copy of the notebook would stop at a cell that it does not compare."""
+    cells = pd.read_csv(PUBLISHED / f"{name}.csv").reindex(columns=["edition"])
+    assert cells.edition.isna().sum() <= released
+
+
+def test_the_script_regenerates_an_expected_value(tmp_path):
+    script = runpy.run_path(str(ROOT / "tools/expected_leemis_bischak.py"))
+    cells = pd.read_csv(PUBLISHED / "bischak.csv", dtype=str, keep_default_na=False)
+    stored = cells[cells.expected_reps != ""].iloc[0]
+    kept = pd.DataFrame([cells.iloc[0], stored])
+    kept.assign(expected=["", "0"]).to_csv(tmp_path / "cells.csv", index=False)
+    script["rewrite"](tmp_path / "cells.csv", script["bischak"])
+    rewritten = pd.read_csv(tmp_path / "cells.csv", dtype=str, keep_default_na=False)
+    assert rewritten.to_numpy().tolist() == kept.to_numpy().tolist()
