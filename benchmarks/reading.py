@@ -1,39 +1,99 @@
-"""The speed of `read_series` beside pandas, and its growth with the size of the file."""
+"""The speed of `read_table` beside pandas, and its growth with the size of the file.
 
+With --cpu the times are CPU times, which a busy machine disturbs less than wall times.
+"""
+
+import sys
 import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from speed import peak_megabytes, print_row
-from timing import best_times
 
 import cipkit as ck
 
+CLOCK = time.process_time if "--cpu" in sys.argv else time.perf_counter
+ROWS, REPEATS = 100_000, 10  # each file repeats its rows, to be written quickly
 
-def write_table(path: Path, millions: int) -> Path:
-    values = np.random.default_rng(1).exponential(size=(10**6, 3))
-    rows = pd.DataFrame(values).to_csv(header=False, index=False, float_format="%.6f")
-    path.write_text("a,b,c\n" + rows * millions)
-    return path
+
+def files() -> Iterator[tuple[str, str, str, dict[str, object]]]:
+    """Each file's description, header and rows, and what pandas must be told to read it alike."""
+    rng = np.random.default_rng(1)
+    numbers = pd.DataFrame(rng.exponential(size=(ROWS, 3)), columns=["a", "b", "c"]).round(6)
+    plain = numbers.to_csv(header=False, index=False)
+    yield "three columns of numbers", "a,b,c\n", plain, {}
+    yield "one column", "a\n", numbers.a.to_csv(header=False, index=False), {}
+    yield "trailing commas", "a,b,c\n", plain.replace("\n", ",\n"), {"index_col": False}
+    yield "Windows line ends", "a,b,c\r\n", plain.replace("\n", "\r\n"), {}
+    yield "blanks between cells", "a b c\n", plain.replace(",", " "), {"sep": r"\s+"}
+    yield "a comment every 1,000 rows", "a,b,c\n", commented(plain), {"comment": "#"}
+    table = numbers.assign(a=rng.choice(["fifo", "lifo"], ROWS), b=np.arange(ROWS) // 100)
+    header = "policy,rep,wait\n"
+    rare = rng.random(ROWS) < 0.01
+    for name, changed in {
+        "labels, counts and numbers": table,
+        "1% of the cells with a #": table.assign(a=table.a.mask(rare, "job #3")),
+        "1% of the cells quoted": table.assign(a=table.a.mask(rare, "fifo, strict")),
+        "1% of the values NA": table.assign(c=table.c.mask(rare)),
+    }.items():
+        yield name, header, changed.to_csv(header=False, index=False, na_rep="NA"), {}
+    yield "every cell quoted", header, table.to_csv(header=False, index=False, quoting=1), {}
+    dated = table.assign(a=pd.date_range("2026-01-01", periods=ROWS, freq="s"))
+    rows = dated.to_csv(header=False, index=False)
+    yield "dates, which pandas parses too", "when,rep,wait\n", rows, {"parse_dates": ["when"]}
+
+
+def commented(rows: str) -> str:
+    lines = rows.splitlines(keepends=True)
+    return "".join(line + "# checkpoint\n" * (i % 1000 == 999) for i, line in enumerate(lines))
+
+
+def best_times(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
+    """Each job's shortest time. The jobs take turns, so that all meet one load."""
+    times = np.empty((repeats, len(jobs)))
+    for repeat, index in np.ndindex(times.shape):
+        start = CLOCK()
+        jobs[index]()
+        times[repeat, index] = CLOCK() - start
+    return list(times.min(axis=0))
+
+
+def peak_megabytes(job: Callable[[], object]) -> float:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def print_row(what: str, top: float, bottom: float, unit: str = "s") -> None:
+    print(f"| {what} | {top:.3g} {unit} / {bottom:.3g} {unit} | {top / bottom:.2f} |", flush=True)
 
 
 def main() -> None:
+    print("| 10⁶ rows | `read_table` / `pd.read_csv` | Ratio (target: 2) |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (write_table(Path(folder, f"{size}.csv"), size) for size in (1, 10))
-        jobs = {
-            "small": partial(ck.read_series, small, "b"),
-            "large": partial(ck.read_series, large, "b"),
-        }
-        times = best_times({**jobs, "pandas": lambda: pd.read_csv(large, usecols=["b"])}, 3)
-        peaks = {name: peak_megabytes(job) for name, job in jobs.items()}
-    print("One of three columns of a CSV file. Best wall times.\n")
-    print("| Comparison | Measured | Ratio | Target |\n|---|---|---|---|")
-    print_row("`read_series` / `pd.read_csv`, 10⁷ rows", times["large"], times["pandas"], "s", "")
-    print_row("10⁷ rows / 10⁶: time", times["large"], times["small"], "s", "about 10")
-    print_row("10⁷ rows / 10⁶: peak memory", peaks["large"], peaks["small"], "MB", "about 10")
+        small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
+        for name, header, rows, options in files():
+            small.write_text(header + rows * REPEATS, newline="")
+            theirs = partial(pd.read_csv, small, **options)  # type: ignore[call-overload]
+            print_row(name, *best_times(partial(ck.read_table, small), theirs))
+        _, header, rows, _ = next(files())
+        small.write_text(header + rows * REPEATS)
+        large.write_text(header + rows * REPEATS * 10)
+        jobs = [partial(ck.read_table, path) for path in (large, small)]
+        series = partial(ck.read_series, small, "b")
+        print_row("`read_series`, three columns", *best_times(series, partial(pd.read_csv, small)))
+        print("\n| 10⁷ rows / 10⁶ | Measured | Ratio (target: 10) |\n|---|---|---|")
+        print_row("time", *best_times(*jobs, repeats=2))
+        print_row("peak memory", peak_megabytes(jobs[0]), peak_megabytes(jobs[1]), "MB")
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # of the comments among the rows
     main()

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from cipkit.evaluation.experiment import replicate
     from cipkit.evaluation.results import Study
     from cipkit.evaluation.study import evaluate
-    from cipkit.reading import read_series
+    from cipkit.reading import read_series, read_table
 
 __all__ = [
     "Interval",
@@ -21,6 +21,7 @@ __all__ = [
     "evaluate",
     "interval",
     "read_series",
+    "read_table",
     "replicate",
     "sample_size",
     "sample_until",

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cipkit.reading.columns import shown
+from cipkit.reading.found import Found
 from cipkit.reading.grid import Ints
 
 _MOST_STRETCHES = 2000
@@ -21,11 +22,11 @@ _PROBES = 64
 _WITNESSES = 3
 
 
-def record_places(table: pd.DataFrame, parts: Sequence[tuple[str | None, str, Ints]]) -> str:
-    """The record for a table stacked from parts: each a file's name, its unit and its lines."""
+def record_places(table: pd.DataFrame, parts: Sequence[tuple[str | None, Found]]) -> str:
+    """The record for a table stacked from parts: each with its file's name if there are several."""
     stretches: list[list[int]] = []  # the first row, its line, the step between lines, the part
     offset = 0
-    for part, (_, _, lines) in enumerate(parts):
+    for part, lines in enumerate(found.lines for _, found in parts):
         steps = np.diff(lines)
         step = int(np.median(steps[:101])) if len(steps) else 1
         starts = [0, *(np.flatnonzero(steps != step)[:_MOST_STRETCHES] + 1).tolist()]
@@ -39,7 +40,7 @@ def record_places(table: pd.DataFrame, parts: Sequence[tuple[str | None, str, In
         "rows": len(table),
         "known": known,
         "stretches": stretches[:_MOST_STRETCHES],
-        "parts": [[name, unit] for name, unit, _ in parts[:_MOST_STRETCHES]],
+        "parts": [[name, found.unit] for name, found in parts[:_MOST_STRETCHES]],
         "sums": {name: " ".join(sums[name]) for name in varied},
     }
     return json.dumps(record, separators=(",", ":"))  # as text, which pandas need not copy

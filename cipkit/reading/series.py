@@ -1,26 +1,28 @@
 """The public functions."""
 
-import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 
 import pandas as pd
 
 from cipkit.reading import limits
 from cipkit.reading.columns import listing, shown
-from cipkit.reading.found import Table
+from cipkit.reading.found import Found, Table
 from cipkit.reading.npy import ArrayTable
 from cipkit.reading.options import Options
 from cipkit.reading.parquet import ParquetTable
 from cipkit.reading.places import record_places
 from cipkit.reading.sources import Source, format_of, load, path_of, unpack
 from cipkit.reading.stacking import file_labels, stack
+from cipkit.reading.structure import ignored_structure
 from cipkit.reading.table import GridTable
 from cipkit.reading.text import TextGrid
 from cipkit.reading.workbook import open_sheet
 
+_CONTENT = (str, bytes, bytearray, memoryview)
 _UNUSABLE = {"text": ["sheet"], "xlsx": ["delimiter", "encoding"]}
 
 
@@ -52,37 +54,32 @@ def read_table(
     ['Left out 1 summary row (line 5).']
     """
     options = Options(None, decimal, delimiter, encoding, header, footer, sheet)
-    single: Any = isinstance(path, str | bytes | bytearray | memoryview) or hasattr(path, "read")
-    single = single or not isinstance(path, Iterable)
-    sources: list[Any] = [path] if single else list(path)  # type: ignore[arg-type]
+    several = isinstance(path, Iterable) and not isinstance(path, _CONTENT)
+    single = not several or hasattr(path, "read")
+    sources = cast("list[Source]", [path] if single else list(cast("Iterable[Source]", path)))
     if not sources:
         raise ValueError("path is an empty list. If it comes from a pattern, no file matched.")
     files = list(_files(sources, single))
     if single and len(files) == 1:
         found = _open(files[0][1], options).whole()
-        source, parts = _name_of(sources[0]), [(None, found.unit, found.lines)]
+        parts: list[tuple[str | None, Found]] = [(None, found)]
     else:
-        labels, tables, parts = file_labels([name for name, _ in files]), {}, []
-        for label, (_, content) in zip(labels, files, strict=True):
+        tables = {}
+        for label, (_, content) in zip(file_labels([f[0] for f in files]), files, strict=True):
             with _naming(label):
                 tables[label] = _open(content, options)
-                part = tables[label].whole()
-            parts.append((label, part.unit, part.lines))
-        found = stack(tables)
-        more = f" and {len(labels) - 3:,} more" if len(labels) > 3 else ""
-        source = _name_of(sources[0]) if single else ", ".join(labels[:3]) + more
+                tables[label].whole()
+        found, parts = stack(tables), [(label, table.whole()) for label, table in tables.items()]
+    paths = [path_of(source) for source in sources]
     found.frame.attrs = {
-        "source": source,
-        "options": options.given(),
-        "notes": found.notes,
+        **_origin(paths[0] if single else paths if all(paths) else None, options, found),
         "warnings": found.warnings,
         "column_warnings": found.column_warnings,
         "flaws": found.flaws,
         "places": record_places(found.frame, parts),
     }
-    for doubts in (found.warnings, *found.column_warnings.values()):
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=2)
+    for doubt in chain(found.warnings, *found.column_warnings.values()):
+        warnings.warn(doubt, stacklevel=2)
     return found.frame
 
 
@@ -128,7 +125,9 @@ def read_series(
     series = pd.Series(table.read(position), name=name, dtype=float, copy=False)
     found = table.whole()
     doubts = [*found.warnings, *found.column_warnings.get(key, [])]
-    series.attrs = {"source": _name_of(path), "notes": found.notes, "warnings": doubts}
+    found.frame.attrs = _origin(path_of(path), options, found)
+    structure = ignored_structure(found.frame, key)
+    series.attrs = {**found.frame.attrs, "warnings": doubts, "structure": structure}
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
     return series
@@ -156,8 +155,10 @@ def numeric_columns(
     return _open(_only_file(path), options).columns.choices()
 
 
-def _name_of(source: Source) -> str | None:
-    return os.path.basename(path_of(source) or "") or None
+def _origin(source: object, options: Options, found: Found) -> dict[Hashable, Any]:
+    """What it takes to repeat the call, and what the call left out."""
+    rows = len(found.frame)
+    return {"source": source, "options": options.given(), "rows": rows, "notes": found.notes}
 
 
 def _files(sources: list[Source], single: bool) -> Iterator[tuple[str | None, bytes | str]]:

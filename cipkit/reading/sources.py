@@ -40,7 +40,7 @@ def load(source: Source) -> bytes | str:
 def path_of(source: Source) -> str | None:
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     known = isinstance(name, str | os.PathLike) and name != "<stdin>"
-    return os.path.normpath(os.fspath(name)) if known and name else None
+    return os.fsdecode(name) if known and name else None
 
 
 def unpack(content: bytes | str) -> dict[str, bytes | str]:
