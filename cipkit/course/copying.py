@@ -1,22 +1,38 @@
-"""Copying the notebooks and their data, without ever replacing a file."""
+"""Copying the notebooks and their data to a folder, and bringing an older folder up to date.
 
+A file is replaced only if it is, byte for byte, what an earlier edition put there.
+"""
+
+import hashlib
+import itertools
 import json
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from cipkit.course.cells import FOLDED, tags
+from cipkit.course.cells import FOLDED, tags, text
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_PATTERNS = ("[0-9][0-9]_*.ipynb", "published/*.csv", "data/*.csv")
+_PATTERNS = ("[0-9][0-9]_*.ipynb", "published/*.csv", "data/[!.]*.*")
+# Whether the folder is a handout, and two digests of each file: with solutions and without.
+_RECORD = ".cipkit-course.json"
+# The same digests for the first release, which left no record in its folders.
+_FIRST_RELEASE = Path(__file__).with_name("first_release.json")
 
 
 @dataclass(frozen=True)
 class Copied:
-    """`kept` are the files that were there already and differ from ours."""
+    """`kept` are the files that were there already and differ from ours.
+
+    `beside` maps those of an earlier edition to the name under which ours was written.
+    `set_aside` maps changed tables that had to make way for ours to their new names.
+    """
 
     written: list[Path] = field(default_factory=list)
     kept: list[Path] = field(default_factory=list)
+    beside: dict[Path, Path] = field(default_factory=dict)
+    set_aside: dict[Path, Path] = field(default_factory=dict)
 
 
 def notebooks_folder() -> Path:
@@ -25,32 +41,78 @@ def notebooks_folder() -> Path:
     return installed if installed.is_dir() else _PACKAGE.parent / "notebooks"
 
 
+def course_files() -> dict[Path, bytes]:
+    source = notebooks_folder()
+    paths = sorted(path for pattern in _PATTERNS for path in source.glob(pattern))
+    return {path.relative_to(source): path.read_bytes() for path in paths}
+
+
 def copy_course(target: Path, *, solutions: bool = True) -> Copied:
-    """Write each file that `target` lacks. To get a fresh copy of a file, delete or rename it."""
-    source, copied = notebooks_folder(), Copied()
+    """Give `target` each file that it lacks or has in an earlier edition.
+
+    A handout gets no solutions. To get a fresh copy of a file, delete or rename it.
+    """
     if target.exists() and not target.is_dir():
         raise ValueError(f"{target} is a file. Name a folder for the notebooks.")
-    for original in sorted(path for pattern in _PATTERNS for path in source.glob(pattern)):
-        name, content = original.relative_to(source), original.read_bytes()
-        if original.suffix == ".ipynb" and not solutions:
-            content = without_solutions(content)
-        copy = target / name
+    handout, copied = not solutions or is_handout(target), Copied()
+    before = _read_json(target / _RECORD)
+    given = before.get("given") or _read_json(_FIRST_RELEASE)
+    record: dict[str, Any] = {"handout": handout, "given": {}}
+    for name, whole in course_files().items():
+        bare = without_solutions(whole) if name.suffix == ".ipynb" else whole
+        content, copy = bare if handout else whole, target / name
+        edition = record["given"][name.as_posix()] = [digest(whole), digest(bare)]
+        earlier = given.get(name.as_posix(), [])
         if not os.path.lexists(copy):
-            _write_new(copy, content)
+            write_new(copy, content)
             copied.written.append(name)
-        elif not (copy.is_file() and copy.read_bytes() == content):
+        elif copy.is_file() and digest(copy.read_bytes()) == digest(content):
+            continue
+        elif earlier == edition or not copy.is_file() or (not before and _has_checks(copy)):
             copied.kept.append(name)
+        elif digest(copy.read_bytes()) in earlier:
+            _replace(copy, content)
+            copied.written.append(name)
+        elif name.parent.name == "published":  # the new notebooks read it by this name
+            copied.set_aside[name] = _write_beside(copy, "yours", copy.read_bytes(), target)
+            _replace(copy, content)
+            copied.written.append(name)
+        else:
+            copied.beside[name] = _write_beside(copy, "new", content, target)
+            copied.kept.append(name)
+            copied.written.append(copied.beside[name])
+    if record != before:
+        _replace(target / _RECORD, json.dumps(record, indent=1).encode())
     return copied
+
+
+def is_handout(folder: Path) -> bool:
+    """By the folder's record, or without one by most of the course's notebooks in it."""
+    if record := _read_json(folder / _RECORD):
+        return bool(record.get("handout"))
+    notebooks = [_cells(path) for path in folder.glob("*.ipynb")]
+    ours = [cells for cells in notebooks if any("## Exercises" in text(cell) for cell in cells)]
+    solved = sum(any("solution" in tags(cell) for cell in cells) for cells in ours)
+    return 2 * solved < len(ours)
 
 
 def without_solutions(content: bytes) -> bytes:
     """The notebook without its solutions and the answers to its predictions."""
     notebook = json.loads(content)
     notebook["cells"] = [cell for cell in notebook["cells"] if not tags(cell) & FOLDED]
+    return notebook_bytes(notebook)
+
+
+def notebook_bytes(notebook: Any) -> bytes:
     return (json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n").encode()
 
 
-def _write_new(path: Path, content: bytes) -> None:
+def digest(content: bytes) -> str:
+    """The same whether or not git has changed the line ends."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:20]
+
+
+def write_new(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     file = path.open("xb")
     try:
@@ -59,3 +121,39 @@ def _write_new(path: Path, content: bytes) -> None:
     except BaseException:
         path.unlink()  # half a file would pass for the student's own next time
         raise
+
+
+def _replace(path: Path, content: bytes) -> None:
+    spare = path.with_name(f".{path.name}.{os.getpid()}")
+    write_new(spare, content)
+    spare.replace(path)
+
+
+def _write_beside(path: Path, label: str, content: bytes, folder: Path) -> Path:
+    """Write to x_new.csv, x_new2.csv or the next free name, unless one has it already."""
+    for number in itertools.count(1):
+        other = path.with_stem(f"{path.stem}_{label}{number if number > 1 else ''}")
+        if not os.path.lexists(other):
+            write_new(other, content)
+        if other.is_file() and other.read_bytes() == content:
+            break
+    return other.relative_to(folder)
+
+
+def _has_checks(path: Path) -> bool:
+    """No notebook of the first release has any."""
+    return any("check" in tags(cell) for cell in _cells(path))
+
+
+def _cells(path: Path) -> list[Any]:
+    cells = _read_json(path).get("cells")
+    return cells if isinstance(cells, list) else []
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    """Empty for a file that is missing or damaged."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
