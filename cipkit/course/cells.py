@@ -15,11 +15,11 @@ _RESULT = re.compile(r"\n*It prints:\n+```text\n(.*?)```", re.DOTALL)
 
 
 def tags(cell: Cell) -> set[str]:
-    return set(cell["metadata"].get("tags", []))
+    return set(cell.get("metadata", {}).get("tags", []))
 
 
 def text(cell: Cell) -> str:
-    return "".join(cell["source"])
+    return "".join(cell.get("source", ""))
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,12 @@ class ExerciseCells:
     def result(self) -> str:
         """What the solution says that its code prints."""
         return "".join(_RESULT.findall(text(self.solution)))
+
+    @property
+    def explanation(self) -> str:
+        """The solution's words, without its fold and its code."""
+        words = _CODE.sub("", _RESULT.sub("", text(self.solution)))
+        return words.partition("</summary>")[2].removesuffix("</details>").strip()
 
     def record_result(self, printed: str) -> None:
         bare = _RESULT.sub("", text(self.solution))

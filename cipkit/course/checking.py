@@ -27,9 +27,11 @@ def require(condition: Any, message: str) -> None:
 
 def number(answer: Any) -> float:
     """The answer as one finite number, which may come in an array or a table of one cell."""
-    values = np.asarray(answer)
+    require(answer is not None, "This is None. Does a function lack its return?")
+    values = np.asarray(np.asarray(answer).tolist())  # a row of a mixed table holds objects
     single = values.size == 1 and values.dtype.kind in "iuf"
-    require(single, f"This should be one number, but its type is {type(answer).__name__}.")
+    found = type(answer).__name__ + f" of {values.size} values" * (values.size != 1)
+    require(single, f"This should be one number, but its type is {found}.")
     require(math.isfinite(values.item()), f"This should be a finite number, not {values.item()}.")
     return float(values.item())
 

@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from cipkit.course.copying import copy_course
+from cipkit._formatting import for_console
+from cipkit.course.assignment import make_assignment
+from cipkit.course.copying import copy_course, is_handout
 from cipkit.course.lab import open_lab
 
 
@@ -15,15 +17,43 @@ def add_commands(commands: Any) -> None:
     add = lab.add_argument
     add("folder", metavar="DIR", nargs="?", type=Path, default="cipkit-course", help="%(default)s")
     add("--copy-only", action="store_true", help="do not open JupyterLab")
-    add("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    add("--no-solutions", action="store_true", help="make a handout: no solutions and no answers")
+
+    assign = commands.add_parser("assign", help="make a notebook into an nbgrader assignment")
+    assign.set_defaults(run=_assign)
+    add = assign.add_argument
+    add("notebook", metavar="NOTEBOOK", help="its number, such as 03, or its name")
+    add("folder", metavar="DIR", nargs="?", type=Path, default="cipkit-grading", help="%(default)s")
 
 
 def _lab(options: argparse.Namespace) -> None:
     copied = copy_course(options.folder, solutions=not options.no_solutions)
-    print(f"Copied {len(copied.written)} files to {options.folder}.")
+    lines = [f"Copied {len(copied.written)} files to {options.folder}."]
+    if is_handout(options.folder) and not options.no_solutions:
+        lines.append("This folder is a handout, so it gets no solutions.")
     for name in copied.kept:
-        print(f"Kept your {name}. For a fresh copy, rename yours and run this again.")
+        if name in copied.beside:
+            lines.append(f"Kept your {name}. The new edition is {copied.beside[name]}.")
+        else:
+            lines.append(f"Kept your {name}. For a fresh copy, rename yours and run this again.")
+    for name, aside in copied.set_aside.items():
+        lines.append(f"The new notebooks need the new {name}. Yours is now {aside}.")
     if options.no_solutions and any(name.suffix == ".ipynb" for name in copied.kept):
-        print("The notebooks that were kept may hold solutions. For a handout, use a new folder.")
+        lines.append("The notebooks that were kept may hold solutions.")
+        lines.append("For a handout, use a new folder.")
+    print(*map(for_console, lines), sep="\n", flush=True)
     if not options.copy_only:
         open_lab(options.folder)
+
+
+def _assign(options: argparse.Namespace) -> None:
+    made = make_assignment(options.notebook, options.folder)
+    checked, written = map(sum, zip(*made.points, strict=True))
+    lines = [
+        f"{made.name} has {len(made.points)} exercises and {checked + written} points: "
+        f"{checked} from checks, and {written} for written answers that you mark.",
+        f"Give the students {made.release}.",
+        f"Put each one's work in {options.folder / 'submitted' / 'STUDENT' / made.name}.",
+        f"Then run in {options.folder}: nbgrader autograde {made.name}",
+    ]
+    print(*map(for_console, lines), sep="\n")

@@ -1,0 +1,107 @@
+"""A notebook as an nbgrader assignment. nbgrader does the grading; this only marks up the cells."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from cipkit.course.cells import FOLDED, Cell, exercises, tags, text
+from cipkit.course.copying import course_files, notebook_bytes, write_new
+
+_CONFIG = """c = get_config()
+c.CourseDirectory.course_id = "cipkit"
+c.Execute.timeout = 600  # seconds for one cell
+# The cells bring their own starters.
+c.ClearSolutions.code_stub = {"python": ""}
+c.ClearSolutions.text_stub = ""
+"""
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`points` has a row for each exercise: those of its check, and of its written answer."""
+
+    name: str
+    release: Path
+    points: list[tuple[int, int]]
+
+
+def make_assignment(notebook: str, course: Path) -> Assignment:
+    """Add the notebook, named by its number or its name, to the nbgrader course in `course`."""
+    files = course_files()
+    stems = [name.stem for name in files if name.suffix == ".ipynb"]
+    wanted = Path(notebook).name.removesuffix(".ipynb")
+    stem = next((stem for stem in stems if wanted.zfill(2) in (stem, stem[:2])), None)
+    if stem is None or not wanted:
+        raise ValueError(f"There is no notebook {notebook!r}. Choose from {', '.join(stems)}.")
+    if find_spec("nbgrader") is None:
+        raise ValueError(
+            'Grading needs nbgrader, which is in the extra "grading". '
+            "Install it with: python -m pip install nbgrader"
+        )
+    if course.exists() and not course.is_dir():
+        raise ValueError(f"{course} is a file. Name a folder for the course.")
+    source, release = course / "source" / stem, course / "release" / stem
+    for folder in (source, release):
+        if folder.exists():
+            raise ValueError(
+                f"{folder} exists already. To hand out changes to the source, run in {course}: "
+                f"nbgrader generate_assignment {stem} --force"
+            )
+
+    content = json.loads(files[Path(f"{stem}.ipynb")])
+    points = _mark_up(content, stem)
+    write_new(source / f"{stem}.ipynb", notebook_bytes(content))
+    code = "\n".join(text(cell) for cell in content["cells"])
+    for name in files:
+        if name.suffix != ".ipynb" and name.parent.name + "/" in code:
+            write_new(source / name, files[name])
+    if not (course / "nbgrader_config.py").exists():
+        write_new(course / "nbgrader_config.py", _CONFIG.encode())
+
+    command = [sys.executable, "-m", "nbgrader", "generate_assignment", stem]
+    done = subprocess.run(command, cwd=course, capture_output=True, text=True, errors="replace")
+    if done.returncode or not release.is_dir():
+        raise ValueError(f"nbgrader could not generate {stem} in {course}: {done.stderr[-600:]}")
+    return Assignment(stem, release, points)
+
+
+def _mark_up(notebook: Any, stem: str) -> list[tuple[int, int]]:
+    """Turn the notebook into nbgrader's source version, which holds the solutions."""
+    points = []
+    for cells in exercises(notebook):
+        name, exercise = cells.name, cells.definition(stem)
+        points.append((exercise.points, exercise.written))
+        worth = f"{exercise.points} for the check"
+        if cells.written:
+            worth += f", {exercise.written} for the written answer"
+            source = f"{text(cells.written)}\n\n{_hidden(cells.explanation, '===')}"
+            _set(cells.written, source, f"{name}-written", solution=True, points=exercise.written)
+        _set(cells.exercise, f"{text(cells.exercise)}\n\n*Points: {worth}.*", f"{name}-question")
+        source = f"{text(cells.starter)}\n{_hidden(cells.code.rstrip(), '###')}"
+        _set(cells.starter, source, f"{name}-answer", solution=True)
+        # nbgrader restores this cell, so the check is ours whatever else a student has changed.
+        source = f"from cipkit.exercises import {stem[3:]} as check\n\n{text(cells.check)}"
+        _set(cells.check, f"{source}.for_nbgrader()", name, points=exercise.points)
+    notebook["cells"] = [cell for cell in notebook["cells"] if not tags(cell) & FOLDED]
+    return points
+
+
+def _hidden(solution: str, mark: str) -> str:
+    return f"{mark} BEGIN SOLUTION\n{solution}\n{mark} END SOLUTION"
+
+
+def _set(cell: Cell, source: str, name: str, *, solution: bool = False, points: int = 0) -> None:
+    cell["source"] = source
+    cell["metadata"]["nbgrader"] = {
+        "schema_version": 3,
+        "grade_id": name,
+        "grade": bool(points),
+        "solution": solution,
+        "locked": not solution,
+        "task": False,
+        **({"points": points} if points else {}),
+    }
