@@ -6,7 +6,6 @@ Name notebooks by their numbers to run only those: `python benchmarks/explorers.
 import gc
 import json
 import runpy
-import shutil
 import statistics
 import sys
 from functools import partial
@@ -21,6 +20,7 @@ from matplotlib.image import imread
 from nbclient import NotebookClient
 from timing import best_times
 
+from cipkit.course.copying import copy_course
 from cipkit.display import Explorer
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -112,7 +112,7 @@ def browser_latency(redraw: Redraw, home: Path) -> float:
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        copy = shutil.copytree(ROOT / "notebooks", Path(folder) / "course")
+        copy_course(copy := Path(folder) / "course")
         starts = sys.argv[1:] or [""]
         paths = sorted(path for start in starts for path in copy.glob(f"{start}*.ipynb"))
         print(f"Best of {REPEATS}, at the default settings. The budget is {BUDGET}.\n")

@@ -93,6 +93,15 @@ def test_a_broken_first_draw_raises():
         viz.Explorer(lambda: 1 / 0, alt="Nothing.")
 
 
+def test_a_form_with_nothing_to_draw_yet_does_not_stop_the_notebook():
+    form = viz.explorer.Followed()
+    explorer = viz.Explorer(line, "07_test", alt="A line.", follows=form)
+    assert "Pick a file" in explorer.message.value
+    assert not list(Path().rglob("*.png"))
+    form.value = [1, 2]
+    assert (explorer.error, explorer.image.value) == (None, explorer.render())
+
+
 def test_the_mime_bundle_holds_the_widget_a_picture_and_fixed_text():
     explorer = batches_explorer()
     bundle, metadata = explorer._repr_mimebundle_()

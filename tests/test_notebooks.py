@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 import pytest
 
 from cipkit.course.cells import FOLDED, exercises, tags
+from cipkit.course.copying import copy_course
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -55,7 +55,7 @@ def test_notebook_reproduces_its_outputs(path, tmp_path):
     for solution in [] if exercises(notebook) else solutions(notebook):
         blocks = re.findall(r"```python\n(.*?)```", solution, flags=re.DOTALL)
         notebook.cells.append(unchecked_cell("\n".join(blocks)))
-    copy = shutil.copytree(path.parent, tmp_path / "course")
+    copy_course(copy := tmp_path / "course")
     nbformat.write(notebook, copy / path.name)
 
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-qx", path.name]

@@ -92,9 +92,11 @@ class Explorer:
         self.widget = widgets.VBox(
             [top, self.message, self.image], layout={"align_items": "flex-start"}
         )
-        # The first draw is not guarded: a broken explorer must fail its notebook.
-        self._show_picture()
-        if name is not None:
+        # A broken explorer must fail its notebook, but a fault in the user's file must not.
+        self.redraw()
+        if self.error and not (follows and isinstance(self.error, ValueError)):
+            raise self.error
+        if name is not None and not self.error:
             (figures_folder() / f"{name}.png").write_bytes(self.image.value)
         if follows:
             _follow_its_name(self)
@@ -111,13 +113,15 @@ class Explorer:
 
     def redraw(self, _event: object = None) -> None:
         try:
-            self._show_picture()
-            self.error = None
+            png = self.render()
         except Exception as error:  # an exception in a widget callback would be invisible
             self.error = error
             text = str(error) if isinstance(error, ValueError) else repr(error)
             html = f'<p role="alert"><b>No picture.</b> {plain_html(text)}</p>'
             self.panel.show_html(html, f"No picture. {text}", settings=self._settings())
+        else:
+            self.error = None
+            self.panel.show_picture(png, self.alt, text=repr(self), settings=self._settings())
 
     def new_sample(self, _event: object = None) -> None:
         self.seed = (self.seed or 0) + 1
@@ -133,10 +137,6 @@ class Explorer:
 
     def _changed(self, _event: object = None) -> None:
         self.panel.soon(self.redraw)
-
-    def _show_picture(self) -> None:
-        png = self.render()
-        self.panel.show_picture(png, self.alt, text=repr(self), settings=self._settings())
 
     def _settings(self) -> str:
         parts = []

@@ -12,7 +12,7 @@ from typing import Any
 
 import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
-from IPython.display import DisplayHandle, display
+from IPython.display import display
 
 from cipkit._formatting import plain_html
 
@@ -91,10 +91,10 @@ class Panel:
 
     def display(self) -> None:
         view = self._view._repr_mimebundle_()[_WIDGET_VIEW]
-        display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)
-        self._handles.append([DisplayHandle() for _ in self._outputs])
-        for handle, output in zip(self._handles[-1], self._outputs, strict=True):
-            handle.display(**output)
+        display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)  # type: ignore[no-untyped-call]
+        handles = [display(**output, display_id=True) for output in self._outputs]  # type: ignore[no-untyped-call]
+        if all(handles):  # there are none outside IPython
+            self._handles.append(handles)
 
     def _publish(self, data: dict[str, str], metadata: dict[str, Any], settings: str) -> None:
         text = f"{settings}. {_HINT}" if settings else _HINT
