@@ -1,5 +1,6 @@
 """The speed of a study and of one interval, each as a ratio to a baseline from the same run."""
 
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -29,6 +30,24 @@ def exponentials() -> None:
         rng.standard_exponential(out=block)
 
 
+def model(rng: np.random.Generator, servers: int) -> dict[str, float]:
+    """Keeps the processor busy for 10 ms."""
+    end = time.perf_counter() + 0.01
+    while time.perf_counter() < end:
+        pass
+    return {"wait": rng.exponential(1 / servers)}
+
+
+def replicated() -> object:
+    scenarios = {"two": {"servers": 2}, "three": {"servers": 3}}
+    return ck.replicate(model, scenarios, reps=50, rng=1, progress=False)
+
+
+def looped() -> object:
+    rng = np.random.default_rng(1)
+    return [model(rng, servers) for _ in range(50) for servers in (2, 3)]
+
+
 def peak_megabytes(job: Callable[[], object]) -> float:
     tracemalloc.start()
     job()
@@ -46,8 +65,12 @@ def main() -> None:
     print(f"Five batch means on M/M/1, n = {N:,}, {REPS:,} replications. Best wall times.\n")
     print("| Comparison | Measured | Ratio | Target |\n|---|---|---|---|")
     times = best_times({"draw": exponentials, "one": study, "two": partial(study, workers=2)}, 5)
-    print_row("Study / drawing its exponentials", times["one"], times["draw"], "s", "≤ 2")
-    print_row("One worker / two, start-up included", times["one"], times["two"], "s", "≥ 1.5")
+    print_row("Study / drawing its exponentials", times["one"], times["draw"], "s", "≤ 1.5")
+    print_row("One worker / two, from the second study", times["one"], times["two"], "s", "≥ 1.6")
+    times = best_times({"replicate": replicated, "loop": looped}, 3)
+    print_row(
+        "`ck.replicate` / a loop, 10 ms a run", times["replicate"], times["loop"], "s", "≤ 1.05"
+    )
 
     few = REPS // 10
     shapes = {"base": (N, few), "n": (10 * N, few), "reps": (N, REPS)}

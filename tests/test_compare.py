@@ -14,7 +14,7 @@ from scipy import stats
 import cipkit as ck
 from cipkit.display import figure
 from cipkit.display.style import to_png
-from cipkit.procedures import BatchMeans, ChiSquareVariance, NormalZ
+from cipkit.procedures import BatchMeans, ChiSquareVariance, NormalZ, Quantile
 from cipkit.processes import AR
 
 # Rossetti, Simulation Modeling using the KSL, sections 5.7.3 and 5.7.4.
@@ -251,6 +251,22 @@ def test_equal_and_constant_scenarios(other, candidates, warning):
     result = ck.compare({"a": ONE, "b": other}, best="min")
     assert result.candidates == candidates
     assert warning in str(result)
+
+
+@pytest.mark.parametrize("paired", [True, False])
+@pytest.mark.parametrize("events", [0, 2])
+def test_a_rare_event_is_warned_of(paired, events):
+    result = ck.compare({"a": np.zeros(30), "b": np.arange(30) < events}, paired=paired)
+    assert any(text.startswith("a vs b") for text in result.warnings)
+
+
+def test_a_quantile_of_long_runs_may_have_an_endless_side():
+    a, b = AR(0.8).sample(60, reps=2, rng=1)
+    result = ck.compare({"a": a, "b": b, "c": a + 9}, procedure=Quantile(0.99), best="min")
+    assert np.isinf(ends(result)).any()
+    assert result.more_needed(1).isna().all()
+    assert "cannot be told" in str(result)
+    assert to_png(result.plot())
 
 
 def test_a_thin_scenario_costs_the_others_nothing_and_cannot_be_ruled_out():

@@ -98,7 +98,7 @@ class Comparison(Report):
         own = [(name, text) for name, text in own if " replications of " not in text]
         return (*self.general_notes, *_merged(own, len(self.scenarios)))
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Why an interval may be wrong. Each names its scenarios, unless it concerns all."""
         thin = "It has fewer than 2 values, so its differences have no interval."
@@ -106,7 +106,7 @@ class Comparison(Report):
             (one.name, text)
             for one in self.scenarios
             for text in (
-                (*one.found.warnings, *one.found.fit.warnings)
+                one.found.result(self.each_level).warnings
                 if one.found
                 else (*one.runs.warnings, thin)
             )

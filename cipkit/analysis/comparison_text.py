@@ -128,7 +128,8 @@ def _selection(result: "Comparison") -> list[str]:
     }
     if len({*beaten, *left}) < len(result.scenarios):
         line += " That is from one-sided tests, which rule out more than the table does."
-    return [line]
+    skew = " Skewed output can lower that confidence." if len(left) < len(result.scenarios) else ""
+    return [line + skew]
 
 
 def _gain(result: "Comparison") -> list[str]:
@@ -150,7 +151,7 @@ def below(result: "Comparison") -> list[str]:
     lines = []
     if _is_crowded(result):
         lines.append(
-            f"The counts are of other scenarios. All {len(result.pairs):,} differences are in .table."
+            f"The counts are of other scenarios. All {len(result.pairs):,} pairs are in .table."
         )
     if (hidden := len(result.scenarios if _is_crowded(result) else result.pairs) - _MOST_ROWS) > 0:
         lines.append(f"{hidden:,} more rows are not shown.")

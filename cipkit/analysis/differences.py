@@ -19,6 +19,10 @@ from cipkit.procedures.independent import StudentT
 
 _FEWEST_DIFFERING = 4
 _MOST_MORE = 10**15
+_BOTH_FLAT = (
+    "Both have the same value in all or nearly all replications, which cannot support an "
+    "interval. If they can vary, make more."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +84,17 @@ def difference(
         )
         return replace(_fitted(first, second, found), gain=_gain(*errors), warnings=found.warnings)
     if by_t and a is not None and b is not None:
-        return _student(first, second, "Welch's t", a, b)
+        found = _student(first, second, "Welch's t", a, b)
+        if all(_hardly_varies(numbers) for numbers in (a, b)):
+            return replace(found, warnings=(_BOTH_FLAT,))
+        return found
     return _combined(first, second, first.found, second.found)
+
+
+def _hardly_varies(numbers: Floats) -> bool:
+    return np.count_nonzero(numbers != np.median(numbers)) < min(
+        _FEWEST_DIFFERING, numbers.size // 2
+    )
 
 
 def _is_t_on_numbers(scenario: Scenario, procedure: Method | None) -> bool:

@@ -126,7 +126,7 @@ def _fit_stack(
     low, high = fit.interval(experiment.level)
     psi = fit.coverage_value(experiment.true_value)
     rows = np.broadcast_arrays(low, high, psi, fit.estimate, getattr(fit, "standard_error", np.nan))
-    return np.stack(rows), fit.warnings
+    return np.stack(rows), fit.warnings_at(experiment.level)
 
 
 def _call_each(
