@@ -45,7 +45,7 @@ def promises(x: Floats, paired: bool) -> str:
     for index in range(10):
         result = ck.compare(dict(enumerate(x[index])), paired=paired, best="min", level=LEVEL)
         assert covered[index] == (result.table.low * result.table.high <= 0).all()
-        assert kept[index] == (0 in result.candidates)
+        assert kept[index] == (0 in (result.candidates or ()))
     return f"{covered.mean():.3f} / {kept.mean():.3f}"
 
 

@@ -64,6 +64,9 @@ class Comparison(Report):
     general_notes: tuple[str, ...]
     general_warnings: tuple[str, ...]
 
+    def __post_init__(self) -> None:
+        _ = self.warnings  # makes every interval, so that an error comes now and not on printing
+
     @property
     def each_level(self) -> float:
         """The level of one interval. Joint intervals share the misses equally."""

@@ -65,7 +65,7 @@ in_step = Exercise(
 
 @in_step.part(points=3)
 def _(steady_shop: Any) -> None:
-    shops = {"hasty": {"patience": 2}, "patient": {"patience": 2.5}}
+    shops = {"hasty": {"patience": 2.0}, "patient": {"patience": 2.5}}
     table = ck.replicate(steady_shop, shops, reps=400, rng=1, progress=False)
     hasty, patient = table.value.to_numpy().reshape(-1, 2).T
     require(hasty.std() > 0.02, "The replications vary too little. Draw every number from rng.")
