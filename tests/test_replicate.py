@@ -176,10 +176,6 @@ def global_numpy(n, rng):
     return np.random.random(n)
 
 
-def half_fixed(n, rng):
-    return fixed_seed(n, rng) + rng.random(n)
-
-
 def as_model(simulator):
     return lambda rng, shift: shift + np.mean(simulator(5, rng))
 
@@ -206,9 +202,18 @@ def test_a_wrapped_simulator_is_watched_too():
         ck.evaluate(lambda x, level: (0, 1), process, n=3, reps=20)
 
 
-def test_a_fixed_seed_for_part_of_the_model_is_warned_of():
-    with pytest.warns(UserWarning, match="same state in different replications"):
-        ck.replicate(as_model(half_fixed), TWO, reps=3)
+@pytest.mark.parametrize("module", [random, np.random])
+@pytest.mark.parametrize(("fewest", "most"), [(5, 5), (5, 100), (2000, 2500)])
+def test_a_fixed_seed_for_part_of_the_model_is_warned_of(module, fewest, most):
+    def model(rng, seed):
+        if seed is not None:
+            module.seed(seed)
+        return sum(module.random() for _ in range(rng.integers(fewest, most + 1))) + rng.random()
+
+    for _ in range(2):  # the second time, the generator starts where such a run leaves it
+        with pytest.warns(UserWarning, match="seeded alike in different replications"):
+            ck.replicate(model, {"fixed": {"seed": 42}}, reps=10, rng=1)
+    assert not ck.replicate(model, {"running on": {"seed": None}}, reps=10, rng=1).attrs
 
 
 @pytest.mark.skipif("fork" not in get_all_start_methods(), reason="needs fork")

@@ -166,11 +166,11 @@ def _doubts_about_randomness(design: Design, rows: list[Row]) -> list[str]:
         # Beside random scenarios, a constant one that needs no random numbers is no fault.
         if distinct[scenario] > 1 and not any(row.used_rng for row in own):
             return [ignored_rng(subject, distinct[scenario], len(own))]
-        # A generator never comes back to a state, unless it is seeded alike or copied by a fork.
-        ends = Counter(end for row in own for end in row.moved_globals)
-        if max(ends.values(), default=0) > 1:
+        # A generator never comes back to a block, unless it is seeded alike or copied by a fork.
+        blocks = Counter(block for row in own for block in row.global_blocks)
+        if max(blocks.values(), default=0) > 1:
             return [
-                f"{subject} left random or np.random in the same state in different "
+                f"{subject} had random or np.random seeded alike in different "
                 f"replications. What it draws there repeats, instead of following rng. {ADVICE}"
             ]
 

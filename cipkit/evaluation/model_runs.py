@@ -1,8 +1,10 @@
 """The unit of work in an experiment: call the user's model, and check what it returns."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -12,6 +14,8 @@ import numpy as np
 from cipkit.evaluation.randomness import position, watching_globals
 from cipkit.processes.simulator import SimulatorError, SimulatorOutputError
 
+_WATCHED_RUNS = 6  # of each scenario; watching all would slow a quick model
+
 
 class Row(NamedTuple):
     """What travels back from one run. `scenario` is a position."""
@@ -20,7 +24,7 @@ class Row(NamedTuple):
     scenario: int
     outputs: dict[Hashable, float]
     used_rng: bool
-    moved_globals: set[bytes]  # where it left those global generators that it used
+    global_blocks: set[bytes]  # see `watching_globals`
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Design:
     scenarios: Sequence[tuple[Hashable, Mapping[str, Any]]]
     entropy: Sequence[int]
     common: bool
+    begun: Counter[int] = field(default_factory=Counter)  # runs of each scenario in this process
 
     @property
     def model_name(self) -> str:
@@ -57,12 +62,14 @@ class Design:
         }
         where = f"Scenario {name!r}, replication {replication}: {self.model_name}"
         start = position(rng)
+        self.begun[scenario] += 1
+        watched = self.begun[scenario] <= _WATCHED_RUNS
         try:
-            with watching_globals() as moved:
+            with watching_globals() if watched else nullcontext(set[bytes]()) as blocks:
                 returned = self.model(rng, **own)
         except Exception as error:
             raise SimulatorError(f"{where} raised {type(error).__name__}: {error}") from error
-        return Row(replication, scenario, _outputs(returned, where), position(rng) != start, moved)
+        return Row(replication, scenario, _outputs(returned, where), position(rng) != start, blocks)
 
 
 def _outputs(returned: Any, where: str) -> dict[Hashable, float]:

@@ -5,20 +5,16 @@ import random
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 
+_GLOBALS: tuple[Any, ...] = (random, np.random)
 ADVICE = (
     "Draw from rng, and remove any fixed seed. For another generator, begin each run with "
     "random.seed(seed), np.random.seed(seed) or ciw.seed(seed), where "
     "seed = int(rng.integers(2**32))."
-)
-_GLOBALS: Any = (
-    (random.getstate, random.setstate, random.random),
-    (partial(np.random.get_state, legacy=False), np.random.set_state, np.random.random),
 )
 
 
@@ -30,26 +26,37 @@ def position(rng: np.random.Generator) -> Any:
 
 @contextmanager
 def watching_globals() -> Iterator[set[bytes]]:
-    """Gives, after the block, a fingerprint of each global generator's state if it was used.
+    """Gives, afterwards, a fingerprint of the block that `random` or `np.random` newly entered.
 
-    Each is first moved on by one number, or a fixed seed could lead back to the state before.
-    One that the block leaves alone is put back. Threads share them, so there nothing is watched.
+    Both make their numbers in blocks, and enter each block once unless they are seeded again.
+    Each is first moved on by one number, so that a fixed seed shows as a step back. One that the
+    model leaves alone is then put back. Threads share them, so there nothing is watched.
     """
-    ends: set[bytes] = set()
+    blocks: set[bytes] = set()
     watched = []
     if threading.current_thread() is threading.main_thread():
-        for get_state, set_state, draw in _GLOBALS:
-            before = get_state()
-            draw()
-            watched.append((get_state, set_state, before, pickle.dumps(get_state())))
+        for module in _GLOBALS:
+            before = module.getstate() if module is random else module.get_state(legacy=False)
+            module.random()
+            watched.append((module, before, _block_and_place(module)))
     try:
-        yield ends
+        yield blocks
     finally:
-        for get_state, set_state, before, start in watched:
-            if (end := pickle.dumps(get_state())) == start:
-                set_state(before)
-            else:
-                ends.add(fingerprint(end))
+        for module, before, start in watched:
+            block, place = _block_and_place(module)
+            if (block, place) == start:
+                (module.setstate if module is random else module.set_state)(before)
+            elif block != start[0] or place < start[1]:
+                blocks.add(fingerprint(pickle.dumps(block)))
+
+
+def _block_and_place(module: Any) -> tuple[Any, int]:
+    if module is random:
+        words = random.getstate()[1]
+        return words[:-1], words[-1]
+    state = module.get_state(legacy=False)["state"]
+    # NumPy's global generator can be replaced by one without blocks.
+    return (state["key"].tobytes(), state["pos"]) if "pos" in state else (repr(state), 0)
 
 
 def fingerprint(content: bytes) -> bytes:
