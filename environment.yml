@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
   - cloudpickle>=3.0
+  - ipython>=8.20
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - loky>=3.4

@@ -53,7 +53,7 @@ def test_an_error_replaces_the_result_and_the_picture_until_it_is_settled(picker
     explorer = viz.Explorer(trace, alt="trace", follows=picker)
     first = explorer.image.value
     upload(picker, b"wait\n1,234\n2,468\n")
-    assert "decimal=" in picker.message.value
+    assert "in the box “decimal”" in picker.message.value
     assert explorer.image.layout.display == "none"
     picker.options["decimal"].value = ","
     assert picker.value.series.tolist() == [1.234, 2.468]

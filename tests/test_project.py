@@ -44,6 +44,7 @@ def test_every_requirement_has_a_plain_pin():
 def test_the_sample_is_what_its_script_writes():
     script = runpy.run_path(str(ROOT / "tools/make_sample.py"))
     assert (ROOT / "notebooks/data/help_desk.csv").read_text() == script["sample_text"]()
+    assert (ROOT / "notebooks/data/clinic.csv").read_text() == script["clinic_text"]()
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)

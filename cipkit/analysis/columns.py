@@ -13,6 +13,7 @@ from cipkit._arrays import Floats
 from cipkit._checks import as_floats, as_frame
 from cipkit.analysis.clock import in_seconds, read_times
 from cipkit.reading.columns import listing, locate, shown
+from cipkit.reading.places import place_of
 
 
 def as_table(table: Any) -> pd.DataFrame:
@@ -31,6 +32,14 @@ def as_table(table: Any) -> pd.DataFrame:
         raise ValueError("The table is empty.")
     levels = [name for name in table.index.names if name is not None and name not in table]
     return table.reset_index(levels) if levels else table
+
+
+def source_of(table: Any) -> str | None:
+    """The name of the file that a table was read from, for a title."""
+    if not (source := getattr(table, "attrs", {}).get("source")):
+        return None
+    first, *rest = source if isinstance(source, list) else [source]
+    return os.path.basename(str(first)) + f" and {len(rest):,} more" * bool(rest)
 
 
 def find_columns(table: pd.DataFrame, keys: Any) -> list[Any]:
@@ -57,7 +66,8 @@ def value_columns(table: pd.DataFrame) -> list[Any]:
 
 
 def where_in(table: pd.DataFrame, position: int, name: Any) -> str:
-    return f"Row with index {table.index[position]}, column {shown(str(name))}"
+    place = place_of(table, table.index[position : position + 1].tolist()[0])
+    return f"{place}, column {shown(str(name))}"
 
 
 def numbers_in(table: pd.DataFrame, name: Any) -> tuple[Floats, list[str]]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from cipkit._arrays import Floats, standardize
+from cipkit._arrays import Floats, mean_and_standard_error, standardize
 from cipkit.analysis.time_weighted import values_within
 from cipkit.procedures.auto import Auto, AutoFit
 
@@ -86,7 +86,13 @@ def diagnose_replications(
             f"The average run drifts: its level changes from start to end. {ending} For a "
             "steady-state mean, check that the model is stable and its warm-up is over."
         )
-    if numbers.size >= _FEWEST_VALUES:
+    if np.isin(numbers, (0, 1)).all():
+        if min(numbers.sum(), numbers.size - numbers.sum()) < _FEWEST_VALUES:
+            doubts.append(
+                "Each replication gives 0 or 1, and one of the two is too rare for Student's t. "
+                "Leave out replication=, and the rows get an interval for a share."
+            )
+    elif numbers.size >= _FEWEST_VALUES:
         fit = Auto().fit(numbers)
         if numbers.size >= _FEWEST_FOR_SHAPE and fit.dependence > 0.999:
             doubts.append(
@@ -96,6 +102,18 @@ def diagnose_replications(
             )
         doubts += _wild(numbers, fit, "replication") if fit.std else []
     return doubts
+
+
+def later_level(means: Floats, later: Floats) -> list[str]:
+    """A note if the runs' second halves differ from the whole runs by enough to matter."""
+    shift, error = mean_and_standard_error(later - means)
+    clear = special.stdtrit(means.size - 1, 1 - _DRIFT_P / 2) * error
+    if not abs(shift) > max(clear, mean_and_standard_error(means)[1] / 2):
+        return []
+    return [
+        f"The runs {'rise' if shift > 0 else 'fall'} as they go on. This is the mean over runs of "
+        "this length; a steady-state mean would need more of their start deleted."
+    ]
 
 
 def not_independent(pieces: float, n: int, fit: AutoFit) -> list[str]:

@@ -15,6 +15,7 @@ from cipkit.procedures.auto import Auto
 from cipkit.procedures.base import Fit, Procedure, Side
 from cipkit.procedures.function import IntervalFunction, call_function, procedure_name
 from cipkit.procedures.independent import StudentT, fit_independent
+from cipkit.procedures.quantile import Quantile
 
 Method: TypeAlias = Procedure | IntervalFunction
 
@@ -28,7 +29,9 @@ class _FunctionFit:
 
     function: IntervalFunction
     data: Floats
-    warnings: tuple[str, ...] = ()
+
+    def warnings_at(self, level: float, *, side: Side) -> tuple[str, ...]:
+        return ()
 
     @property
     def estimate(self) -> float:
@@ -52,6 +55,7 @@ class Estimate:
     n: int
     numbers: Floats | None = None
     effective_n: float = np.nan
+    is_share: bool = False
     warmup: int = 0
     name: str | None = None
     notes: tuple[str, ...] = ()
@@ -61,9 +65,11 @@ class Estimate:
         if np.ndim(self.fit.estimate):
             raise ValueError(f"x holds {np.size(self.fit.estimate)} data sets, and one is needed.")
         low, high = self.fit.interval(level, side=side)
-        warnings = (*self.warnings, *self.fit.warnings)
+        warnings = (*self.warnings, *self.fit.warnings_at(level, side=side))
         if np.isnan(low) or np.isnan(high):
             raise ValueError(" ".join([f"{self.procedure} gave no interval.", *warnings]))
+        if self.is_share:
+            low, high = (end if np.isinf(end) else min(max(end, 0.0), 1.0) for end in (low, high))
         if low == high and not warnings:
             warnings = ("The interval has no width, because the procedure saw no variation.",)
         return Interval(
@@ -79,12 +85,13 @@ class Estimate:
             notes=self.notes,
             warnings=warnings,
             replications=1 if self.numbers is None else self.numbers.size,
+            side=side,
         )
 
 
 def estimate(runs: Runs, procedure: Method | None = None, warmup: Warmup = 0) -> Estimate:
     """One run goes to `Auto`, and the numbers of several to `StudentT`, unless told otherwise."""
-    kept, deleted = _warm_up(runs, warmup)
+    kept, deleted = warm_up(runs, warmup)
     if len(runs) > 1:
         found = _across_runs(kept, procedure or StudentT(), warmup)
     else:
@@ -104,11 +111,17 @@ def _fit(procedure: Method, data: Any) -> Fit | _FunctionFit:
     return _FunctionFit(procedure, data)
 
 
+def _point(procedure: Method, run: Floats) -> float:
+    if isinstance(procedure, Quantile):  # without its interval, which costs far more
+        return float(np.quantile(run, procedure.p))
+    return float(_fit(procedure, run).estimate)
+
+
 def _estimates_mean(procedure: Method) -> bool:
     return getattr(procedure, "estimates_mean", True)
 
 
-def _series(runs: Runs, index: int, of_mean: bool = True) -> Floats:
+def series_of(runs: Runs, index: int, of_mean: bool = True) -> Floats:
     """One run as values of equal weight."""
     if runs.times is None:
         return runs[index]
@@ -118,7 +131,7 @@ def _series(runs: Runs, index: int, of_mean: bool = True) -> Floats:
 def _average_run(runs: Runs) -> Floats:
     """The mean across runs, for as long as all last: value by value, or in slices of time."""
     if len(runs) == 1:
-        return _series(runs, 0)
+        return series_of(runs, 0)
     if runs.times is None:
         shortest = runs.sizes.min()
         windows = np.lib.stride_tricks.sliding_window_view(runs.values, shortest)
@@ -131,7 +144,7 @@ def _average_run(runs: Runs) -> Floats:
     )
 
 
-def _warm_up(runs: Runs, warmup: Warmup) -> tuple[Runs, int]:
+def warm_up(runs: Runs, warmup: Warmup) -> tuple[Runs, int]:
     """What remains, and the number of values that a run lost."""
     by_rule = isinstance(warmup, str)
     if isinstance(warmup, float):
@@ -166,7 +179,7 @@ def _within_run(runs: Runs, procedure: Method, warmup: Warmup, whole: Runs | Non
     if getattr(procedure, "data_ndim", 1) == 2:
         raise ValueError(f"{procedure_name(procedure)} needs at least 2 replications, and got 1.")
     of_mean = _estimates_mean(procedure)
-    series = _series(runs, 0, of_mean)
+    series = series_of(runs, 0, of_mean)
     auto = Auto().fit(series)
     fit = auto if type(procedure) is Auto else _fit(procedure, series)
     edges = None if runs.times is None else runs.edges(0)
@@ -174,7 +187,7 @@ def _within_run(runs: Runs, procedure: Method, warmup: Warmup, whole: Runs | Non
     if edges is None:
         doubts += patterns.within_run(series)
     if warmup == "mser" and whole is not None:
-        doubts[:0] = diagnostics.needless_warmup(Auto().fit(_series(whole, 0)), auto)
+        doubts[:0] = diagnostics.needless_warmup(Auto().fit(series_of(whole, 0)), auto)
     if getattr(procedure, "assumes_independence", False):
         doubts += diagnostics.not_independent(getattr(fit, "df", np.inf) + 1, series.size, auto)
     return Estimate(
@@ -182,6 +195,8 @@ def _within_run(runs: Runs, procedure: Method, warmup: Warmup, whole: Runs | Non
         procedure=procedure_name(procedure),
         n=series.size,
         effective_n=float(auto.effective_n if of_mean else getattr(fit, "effective_n", np.nan)),
+        # Time averages of 0 and 1 are fractions, so the procedure cannot know their bounds.
+        is_share=edges is not None and bool(((runs.values == 0) | (runs.values == 1)).all()),
         notes=_weighting_note(runs),
         warnings=tuple(doubts),
     )
@@ -205,13 +220,17 @@ def _across_runs(runs: Runs, procedure: Method, warmup: Warmup) -> Estimate:
     elif _estimates_mean(procedure) or runs.sizes.max() == 1:
         fit = _fit(procedure, numbers)
     else:
-        each = (_fit(procedure, _series(runs, i, False)).estimate for i in range(len(runs)))
-        numbers = np.fromiter(each, float)
+        numbers = np.array([_point(procedure, series_of(runs, i, False)) for i in range(len(runs))])
         fit = fit_independent(numbers)
         notes.append(
             f"Each replication gave its own {name}, and the interval is for the mean of those. "
             "For short runs that is not the value for all observations together."
         )
+    doubts = diagnostics.diagnose_replications(
+        numbers, _average_run(kept), deleted=warmup != 0, timed=runs.times is not None
+    )
+    if not doubts and _estimates_mean(procedure) and kept.sizes.min() > 1:
+        notes += diagnostics.later_level(numbers, _second_halves(kept).means())
     return Estimate(
         fit=fit,
         procedure=name,
@@ -220,13 +239,15 @@ def _across_runs(runs: Runs, procedure: Method, warmup: Warmup) -> Estimate:
         effective_n=_effective_size(kept, numbers) if _estimates_mean(procedure) else np.nan,
         warmup=own_warmup,
         notes=tuple(notes),
-        warnings=(
-            *patterns.across_runs(kept, numbers),
-            *diagnostics.diagnose_replications(
-                numbers, _average_run(kept), deleted=warmup != 0, timed=runs.times is not None
-            ),
-        ),
+        warnings=(*patterns.across_runs(kept, numbers), *doubts),
     )
+
+
+def _second_halves(runs: Runs) -> Runs:
+    if runs.times is not None:
+        return runs.since(np.repeat(runs.times[runs.firsts] + runs.spans / 2, runs.sizes))
+    halves = np.column_stack([runs.sizes // 2, runs.sizes - runs.sizes // 2])
+    return runs.keep(np.repeat(np.resize([False, True], halves.size), halves.ravel()))
 
 
 def _effective_size(runs: Runs, means: Floats) -> float:

@@ -1,11 +1,13 @@
-"""From a file and typed settings to an interval, for the command line and the file picker."""
+"""From a file and typed settings to a result, for the command line and the forms."""
 
 import warnings
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 
+from cipkit.analysis.estimation import Method
 from cipkit.analysis.one_call import interval
 from cipkit.analysis.result import Interval
 from cipkit.analysis.warmup import Warmup
@@ -41,16 +43,39 @@ def parse_option(name: str, text: str) -> Any:
     return int(text)
 
 
+def parse_where(conditions: Iterable[str], table: pd.DataFrame) -> dict[str, Any]:
+    """Typed conditions such as node=1. Several on one column allow any of their labels."""
+    where: dict[str, list[str]] = {}
+    for text in conditions:
+        signs = [at for at, char in enumerate(text) if char == "="]
+        if not signs:
+            raise ValueError(f"A condition must be like 'node=1', got {text!r:.60}.")
+        at = next((at for at in signs if text[:at].strip() in table), signs[0])
+        where.setdefault(text[:at].strip(), []).append(text[at + 1 :].strip())
+    return {name: labels if len(labels) > 1 else labels[0] for name, labels in where.items()}
+
+
+@contextmanager
+def quiet_reading() -> Iterator[None]:
+    """The reader's doubts travel with its table to the result, which shows them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        yield
+
+
 def analyse_file(
-    source: Source, column: str | int | None, *, level: float, warmup: Warmup, **reading: Any
+    source: Source,
+    column: str | int | None,
+    *,
+    level: float,
+    warmup: Warmup,
+    procedure: Method | None = None,
+    **reading: Any,
 ) -> tuple["pd.Series[float]", Interval]:
     """The column and its interval, whose warnings include those about the file."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with quiet_reading():
         series = read_series(source, column, **reading)
-    result = interval(series, level=level, warmup=warmup)
-    doubts = [str(item.message) for item in caught if item.category is UserWarning]
-    return series, replace(result, warnings=(*doubts, *result.warnings))
+    return series, interval(series, procedure, level=level, warmup=warmup)
 
 
 def describe(error: Exception) -> str:

@@ -31,13 +31,19 @@ class Interval(Report):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     replications: int = 1
+    side: str | None = None
 
     @property
     def half_width(self) -> float:
         """Half the length; for a one-sided interval, the distance from estimate to bound."""
-        if math.isinf(self.low) or math.isinf(self.high):
+        if self._one_sided:
             return min(abs(self.estimate - self.low), abs(self.high - self.estimate))
         return self.high / 2 - self.low / 2
+
+    @property
+    def _one_sided(self) -> bool:
+        # A two-sided interval for a quantile is unbounded too if the run is too short.
+        return self.side != "both" and (math.isinf(self.low) or math.isinf(self.high))
 
     def more_needed(self, half_width: float) -> int:
         """About how many more observations bring the half-width down to `half_width`.
@@ -50,8 +56,7 @@ class Interval(Report):
         """About how many more replications it takes, with Student's quantile falling too."""
         if self.replications < 2:
             raise ValueError("This interval comes from one run. Use more_needed.")
-        one_sided = math.isinf(self.low) or math.isinf(self.high)
-        probability = max(self.level if one_sided else (1 + self.level) / 2, 0.51)
+        probability = max(self.level if self._one_sided else (1 + self.level) / 2, 0.51)
 
         def width(more: int) -> float:
             count = self.replications + more
@@ -76,6 +81,8 @@ class Interval(Report):
 
     def _shrinkage(self, half_width: float) -> float:
         ratio = self.half_width / check_positive("half_width", half_width)
+        if math.isinf(self.half_width):
+            raise ValueError("The interval is unbounded, so no plan can be made. Run for longer.")
         if not ratio < 1e100:
             raise ValueError(f"half_width={half_width} is out of reach. Choose a larger one.")
         return ratio

@@ -12,6 +12,7 @@ import pandas as pd
 from cipkit._arrays import Floats
 from cipkit._checks import check_level
 from cipkit._formatting import Report, for_console, report_html, table_html, to_precision
+from cipkit.analysis.columns import source_of
 from cipkit.analysis.estimation import Method, estimate
 from cipkit.analysis.result import Interval
 from cipkit.analysis.runs import Runs
@@ -131,7 +132,7 @@ class Summary(Report):
             for result in (row.interval for row in self.rows)
             if result.procedure
         )
-        source = f" from {_name(self.source)}" if self.source else ""
+        source = f" from {_printable(self.source)}" if self.source else ""
         each = ", each on its own" if len(self.rows) > 1 else ""
         intervals = f"{100 * self.level:.10g}% interval{'s' * (len(self.rows) > 1)}"
         return f"{intervals}{source}{each} ({'; '.join(methods)})"
@@ -141,7 +142,7 @@ class Summary(Report):
         labels = shown.shape[1] - len(_ENDS) - 2
         for i, row in enumerate(self.rows[:_MOST_ROWS]):
             result = row.interval
-            fine = result.half_width / 10
+            fine = min(result.half_width, result.estimate - result.low or math.inf) / 10
             ends = [getattr(result, name) for name in _ENDS]
             shown.iloc[i] = [
                 *(_printable(str(label)) for label in shown.iloc[i, :labels]),
@@ -220,7 +221,7 @@ def summarize(
     return Summary(
         rows=tuple(_row(runs, procedure, warmup, level) for runs in experiment.groups),
         level=level,
-        source=getattr(table, "attrs", {}).get("source"),
+        source=source_of(table),
         table_notes=experiment.notes,
         table_warnings=experiment.warnings,
     )

@@ -23,11 +23,13 @@ from cipkit.display.style import (
     reference_line,
     show,
 )
+from cipkit.display.table_form import TableForm
 
 __all__ = [
     "COLORS",
     "Explorer",
     "FilePicker",
+    "TableForm",
     "choice",
     "choices",
     "error_bars",

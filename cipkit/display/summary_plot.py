@@ -63,8 +63,11 @@ def _draw(ax: Axes, rows: "list[Row]") -> None:
         y = np.concatenate([np.full(numbers.size, i + 0.22) for i, numbers in shown])
         ax.plot(x, y, "o", color="0.45", markersize=3.5, alpha=0.6, markeredgewidth=0)
     ax.plot(estimate, places, "|", color="black", markersize=11, zorder=3)
-    finite = np.isfinite(low) & np.isfinite(high)
-    ax.hlines(places[finite], low[finite], high[finite], color=COLORS[0], linewidth=3)
+    ends = np.where(np.isinf([low, high]), estimate, [low, high])
+    ax.hlines(places, *ends, color=COLORS[0], linewidth=3)
+    for end, arrow in ((low, "<"), (high, ">")):  # for an end that the run cannot bound
+        if (unbounded := np.isinf(end)).any():
+            ax.plot(estimate[unbounded], places[unbounded], arrow, color=COLORS[0], markersize=10)
     step = -(-len(rows) // _MOST_LABELS)
     names = [plain(_short(", ".join(map(str, row.group.values())))) for row in rows[::step]]
     ax.set_yticks(places[::step], names)
