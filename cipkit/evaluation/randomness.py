@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+_BLOCK_BYTES = 4 * 624  # of the Mersenne Twister
 _GLOBALS: tuple[Any, ...] = (random, np.random)
 ADVICE = (
     "Draw from rng, and remove any fixed seed. For another generator, begin each run with "
@@ -29,7 +30,7 @@ def watching_globals() -> Iterator[set[bytes]]:
     """Gives, afterwards, a fingerprint of the block that `random` or `np.random` newly entered.
 
     Both make their numbers in blocks, and enter each block once unless they are seeded again.
-    Each is first moved on by one number, so that a fixed seed shows as a step back. One that the
+    Each is first moved on by a block, so that a fixed seed shows as a step back. One that the
     model leaves alone is then put back. Threads share them, so there nothing is watched.
     """
     blocks: set[bytes] = set()
@@ -37,7 +38,7 @@ def watching_globals() -> Iterator[set[bytes]]:
     if threading.current_thread() is threading.main_thread():
         for module in _GLOBALS:
             before = module.getstate() if module is random else module.get_state(legacy=False)
-            module.random()
+            (module.randbytes if module is random else module.bytes)(_BLOCK_BYTES)
             watched.append((module, before, _block_and_place(module)))
     try:
         yield blocks
@@ -46,7 +47,7 @@ def watching_globals() -> Iterator[set[bytes]]:
             block, place = _block_and_place(module)
             if (block, place) == start:
                 (module.setstate if module is random else module.set_state)(before)
-            elif block != start[0] or place < start[1]:
+            elif block != start[0]:
                 blocks.add(fingerprint(pickle.dumps(block)))
 
 
