@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cipkit._checks import check_choice, check_level
+from cipkit.analysis.columns import source_of
 from cipkit.analysis.comparison_result import Comparison
 from cipkit.analysis.differences import Difference, difference
 from cipkit.analysis.estimation import Method
@@ -115,7 +116,7 @@ def compare(
         baseline=None if base is None else base.label,
         best=best,
         candidates=candidates,
-        source=getattr(table, "attrs", {}).get("source"),
+        source=source_of(table),
         general_notes=(*notes, *experiment.notes),
         general_warnings=(*experiment.warnings, *warnings),
     )

@@ -37,7 +37,7 @@ def plot_differences(comparison: Comparison, ax: Axes | None = None) -> Figure:
     step = -(-len(pairs) // _MOST_LABELS)
     ax.set_yticks(range(0, len(pairs), step), [plain(name) for name in names[::step]])
     ax.set(ylim=(len(pairs) - 0.4, -0.6), xlabel=plain(label))
-    source = f"{short(str(comparison.source))}:\n" if comparison.source else ""
+    source = f"{short(comparison.source)}:\n" if comparison.source else ""
     ax.set_title(plain(source + title), fontsize=11)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     root: Any = ax.get_figure()
