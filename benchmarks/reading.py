@@ -1,11 +1,6 @@
-"""The speed of `read_table` beside pandas, and its growth with the size of the file.
+"""The speed of `read_table` beside pandas, and its growth with the size of the file."""
 
-With --cpu the times are CPU times, which a busy machine disturbs less than wall times.
-"""
-
-import sys
 import tempfile
-import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
@@ -14,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from timing import best_times
 
 import cipkit as ck
 
-CLOCK = time.process_time if "--cpu" in sys.argv else time.perf_counter
+Job = Callable[[], object]
 ROWS, REPEATS = 100_000, 10  # each file repeats its rows, to be written quickly
 
 
@@ -53,17 +49,7 @@ def commented(rows: str) -> str:
     return "".join(line + "# checkpoint\n" * (i % 1000 == 999) for i, line in enumerate(lines))
 
 
-def best_times(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
-    """Each job's shortest time. The jobs take turns, so that all meet one load."""
-    times = np.empty((repeats, len(jobs)))
-    for repeat, index in np.ndindex(times.shape):
-        start = CLOCK()
-        jobs[index]()
-        times[repeat, index] = CLOCK() - start
-    return list(times.min(axis=0))
-
-
-def peak_megabytes(job: Callable[[], object]) -> float:
+def peak_megabytes(job: Job) -> float:
     tracemalloc.start()
     job()
     peak = tracemalloc.get_traced_memory()[1]
@@ -75,22 +61,27 @@ def print_row(what: str, top: float, bottom: float, unit: str = "s") -> None:
     print(f"| {what} | {top:.3g} {unit} / {bottom:.3g} {unit} | {top / bottom:.2f} |", flush=True)
 
 
+def race(what: str, top: Job, bottom: Job, repeats: int = 5) -> None:
+    times = best_times({"top": top, "bottom": bottom}, repeats)
+    print_row(what, times["top"], times["bottom"])
+
+
 def main() -> None:
     print("| 10⁶ rows | `read_table` / `pd.read_csv` | Ratio (target: 2) |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
         for name, header, rows, options in files():
             small.write_text(header + rows * REPEATS, newline="")
-            theirs = partial(pd.read_csv, small, **options)  # type: ignore[call-overload]
-            print_row(name, *best_times(partial(ck.read_table, small), theirs))
+            theirs = partial(pd.read_csv, small, **options)
+            race(name, partial(ck.read_table, small), theirs)
         _, header, rows, _ = next(files())
         small.write_text(header + rows * REPEATS)
         large.write_text(header + rows * REPEATS * 10)
         jobs = [partial(ck.read_table, path) for path in (large, small)]
         series = partial(ck.read_series, small, "b")
-        print_row("`read_series`, three columns", *best_times(series, partial(pd.read_csv, small)))
+        race("`read_series`, three columns", series, partial(pd.read_csv, small))
         print("\n| 10⁷ rows / 10⁶ | Measured | Ratio (target: 10) |\n|---|---|---|")
-        print_row("time", *best_times(*jobs, repeats=2))
+        race("time", jobs[0], jobs[1], repeats=2)
         print_row("peak memory", peak_megabytes(jobs[0]), peak_megabytes(jobs[1]), "MB")
 
 

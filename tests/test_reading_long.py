@@ -1,4 +1,4 @@
-"""Long files, whose clean stretches go through pandas, follow the same rules as short ones."""
+"""Long files, which go through pandas in blocks, follow the same rules as short ones."""
 
 import warnings
 
@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cipkit import read_series
-from cipkit.reading import text
+from cipkit.reading import scanning, text
+from cipkit.reading.options import Options
 
 FORMS = ["{x}", "  {x}", "{i},{x},a", "{i};{x};7", "{i}\t{x}\t7", "{i}  {x} a", '"{i}","{x}","a,b"']
 FLAWS = [
@@ -21,6 +22,12 @@ FLAWS = [
 def lines_of(form, cells):
     header = form.format(i="id", x="x").replace("7", "n").replace("a", "kind")
     return "\n".join([header, *(form.format(i=i, x=x) for i, x in enumerate(cells))]).encode()
+
+
+def all_odd(block, *_):
+    """In place of the scan, so that every line is split in Python."""
+    ends = np.flatnonzero(block == ord("\n"))
+    return scanning.Scan(ends, np.ones(len(ends), dtype=bool))
 
 
 def outcome(content, block_bytes, monkeypatch):
@@ -40,7 +47,10 @@ def test_blocks_and_rows_agree_on_every_flaw(form, monkeypatch):
     for flaw in FLAWS:
         content = lines_of(form, ["0.25"] * 20 + [flaw] + ["0.5"] * 20)
         by_blocks = outcome(content, len(content) // 3, monkeypatch)
-        assert by_blocks == outcome(content, len(content), monkeypatch), flaw
+        with monkeypatch.context() as slow:
+            slow.setattr(text, "scan", all_odd)
+            slow.setattr(text, "_is_plain", lambda *_: False)
+            assert by_blocks == outcome(content, len(content), slow), flaw
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -86,3 +96,20 @@ def test_any_text_gives_finite_numbers_or_a_one_line_error(pieces, column):
     else:
         sound = len(series) > 0 and np.isfinite(series).all()
     assert sound
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.text('a1,,"" #\t', max_size=12), min_size=1, max_size=20), st.sampled_from(", \t")
+)
+def test_pandas_splits_every_line_that_the_scan_calls_plain_as_python_does(lines, delimiter):
+    content = "\n".join(["a", *lines, ""]).encode()
+    found = scanning.scan(np.frombuffer(content, np.uint8), delimiter, 2, 3, b"#")
+    for line in np.array(lines, dtype=object)[~found.odd[1:]]:
+        grid = text.TextGrid(f"1\n{line}\n".encode(), Options(delimiter=delimiter))
+        row = next(grid.rows(2))
+        assert row.fits(2, 3)
+        assert not row.comment
+        assert not row.empty
+        columns = grid.body(2, 2, 3).read(np.arange(1), [], range(3), ".")
+        assert [columns[i].fillna("")[0] for i in range(3)] == [row.cell(i) for i in range(3)]

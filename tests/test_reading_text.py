@@ -264,6 +264,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, column, advice, opt
         ("5", [5]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:In column")
 def test_notations_that_show_themselves(text, expected):
     assert read(text).tolist() == expected
 

@@ -31,6 +31,8 @@ _GROUPED = {
 }
 _TO_PYTHON = {".": str.maketrans("dD", "ee", ", '"), ",": str.maketrans("dD,", "ee.", ". '")}
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_POINTED = re.compile(r"-?(?:0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
+_remembered = lru_cache(maxsize=256, typed=True)  # labels and counts repeat down a column
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 SHEET_ERROR = r"#(?:N/A|NV|DIV/0!|NULL!|[A-Z]{3,8}[!?])"
@@ -81,12 +83,15 @@ class Notation:
 
 def shown_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark that more of the cells need than the other, if any."""
+    texts = (cell for cell in cells if not (cell.isdigit() or isinstance(cell, Stored)))
+    if "," not in "".join(cells) and any(map(_POINTED.fullmatch, texts)):
+        return "."
     marks = [decimal_marks(cell) for cell in cells if not isinstance(cell, Stored)]
     points, commas = marks.count("."), marks.count(",")
     return "," if commas > points else "." if points else None
 
 
-@lru_cache(maxsize=1 << 14)
+@_remembered
 def decimal_marks(cell: str) -> str:
     """The decimal marks with which the cell is a number: "", ".", "," or ".,"."""
     text = _tidy(cell)
@@ -124,22 +129,28 @@ def is_infinite(cell: str) -> bool:
     return bool(_INFINITY.fullmatch(_tidy(cell)))
 
 
+@_remembered
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+@_remembered
 def is_numeric(cell: str) -> bool:
     """Whether the cell belongs in a column of numbers, even if unreadable: NaN, 2.5 s, $4."""
-    if is_number(cell) or is_nan(cell) or is_infinite(cell) or isinstance(cell, Uncomputed):
+    if _PLAIN["."].fullmatch(cell) or is_number(cell):
+        return True
+    if is_nan(cell) or is_infinite(cell) or isinstance(cell, Uncomputed):
         return True
     return is_duration(cell) or bool(_QUANTITY.fullmatch(cell))
 
 
+@_remembered
 def is_word(cell: str) -> bool:
     """Whether the cell could be a name, and not a value that is mistyped or missing."""
     return not (is_numeric(cell) or is_missing(cell) or _SLIP.match(cell))
 
 
+@_remembered
 def pattern(cell: str) -> str:
     """What the labels of one column have in common: "job 0" for "job 17"."""
     return re.sub(r"\d+", "0", cell)

@@ -4,42 +4,65 @@ import re
 import statistics
 from collections.abc import Sequence
 
-from cipkit.reading.cells import decimal_marks, is_number, is_numeric, is_word
+from cipkit.reading.cells import (
+    decimal_marks,
+    is_duration,
+    is_number,
+    is_numeric,
+    is_series,
+    is_word,
+)
 from cipkit.reading.columns import shown
 
+_SNIFFED_CHARACTERS = 400
 _QUOTED = re.compile(r'"[^"]*"')
-_SERIES = re.compile(r'(?<=[,;\t"])\[?[-+.0-9eE]++(?: [-+.0-9eE]++){4,}+\]?(?=[,;\t"]|$)')
-
-
-def mask_series(line: str) -> str:
-    """The line with a cell full of numbers cut to one, so that its blanks do not count."""
-    return _SERIES.sub("0", line) if ", " not in line else line
+_SERIES = re.compile(r"(?<=[,;\t])\[?[-+.0-9eE]++(?: [-+.0-9eE]++){4,}+\]?(?=[,;\t]|$)")
 
 
 def detect_delimiter(sample: Sequence[str], decimal: str | None) -> str:
     """The delimiter that uncovers the most digits in these lines, none blank or a comment."""
-    lines = [_QUOTED.sub(_mask, line) for line in sample]
-    scores = {mark: [_score(line, mark) for line in lines] for mark in "\t;|,"}
-    data = [
-        i for i, line in enumerate(lines) if any(s[i] for s in scores.values()) or _is_bare(line)
-    ]
+    lines = [_mask_cells(line)[:_SNIFFED_CHARACTERS] for line in sample]
+    few = lines[:: 1 + len(lines) // 250]
+    scores = {mark: [_score(line, mark) for line in few] for mark in "\t;|,"}
+    data = [i for i, line in enumerate(few) if any(s[i] for s in scores.values()) or _is_bare(line)]
     common = [
         mark for mark, score in scores.items() if 2 * sum(map(bool, score)) >= max(len(data), 1)
     ]
     if not common:
-        return " "
+        return "\t" if 2 * sum(map(is_duration, few)) > len(few) else " "
     best = max(common, key=lambda mark: sum(scores[mark]))
-    rows = [lines[i] for i in data if not all(map(is_word, _split(lines[i], best)))]
-    above = _line_above_data(lines, best)
-    if best == "\t" and _is_aligned_with_tabs(rows if above is None else [above, *rows]):
-        return " "
-    if best == "," and _are_commas_within_numbers(rows, above, decimal):
-        return " "
-    return best
+    if best not in "\t,":
+        return best
+    if best == "," and not _may_hold_commas(few):
+        return best
+    if best == "\t" and len({line.rstrip().count("\t") for line in lines}) == 1:
+        return best
+    rows, above = [line for line in lines if _is_data(line, best)], _line_above_data(lines, best)
+    if best == "\t":
+        return " " if _is_aligned_with_tabs(rows if above is None else [above, *rows]) else best
+    return " " if _are_commas_within_numbers(rows, above, decimal) else best
+
+
+def _is_data(line: str, mark: str) -> bool:
+    return (bool(_score(line, mark)) or _is_bare(line)) and not all(
+        map(is_word, _split(line, mark))
+    )
+
+
+def _may_hold_commas(rows: Sequence[str]) -> bool:
+    return any(decimal_marks(word) for row in rows for word in row.split() if "," in word)
+
+
+def _mask_cells(line: str) -> str:
+    """The line without the delimiters within quotes, or the blanks in a cell full of numbers."""
+    if '"' in line:
+        line = _QUOTED.sub(_mask, line)
+    return _SERIES.sub("0", line) if line.count(" ") > 3 and ", " not in line else line
 
 
 def _mask(quoted: re.Match[str]) -> str:
-    return "0" if is_number(quoted[0][1:-1].strip()) else "text"
+    cell = quoted[0][1:-1].strip()
+    return "0" if is_number(cell) or is_series(cell) else "text"
 
 
 def _split(line: str, mark: str) -> list[str]:

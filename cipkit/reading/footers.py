@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from cipkit._arrays import Floats
 from cipkit.reading.cells import is_number, is_numeric, is_word, pattern
@@ -104,15 +105,15 @@ def _goes_on(layout: Layout, rows: Sequence[Row], above: Sequence[Row]) -> bool:
 
 def _labelled(layout: Layout, rows: Sequence[Row], above: Sequence[Row]) -> Footer | None:
     row = rows[0]
-    for i, cell in enumerate(row.cells):
-        if not is_word(cell) or any(cell == other.cell(i) for other in above):
+    for i, cell in enumerate(row.cells[: layout.width]):
+        if not is_word(cell) or any(cell == other.cell(i) for other in (*rows[1:], *above)):
             continue  # or it is a category of the data
         reason = f"is labelled {shown(cell)}, like a summary"
         exact = _SUMMARY.fullmatch(cell)
         # "Mean delay" is a label where labels stand; further right it is more likely a remark.
         if exact or (_SUMMARY.match(cell) and i <= layout.dense[-1]):
-            words = {word for other in above for word in other.cell(i).lower().split()}
-            akin = any(map(_SUMMARY.match, words)) or not words.isdisjoint(cell.lower().split())
+            labels = [other.cell(i) for other in above]
+            akin = any(_SUMMARY.match(label) or (" " in label and not exact) for label in labels)
             bare = i in layout.dense or any(
                 not row.cell(j) and all(other.cell(j) for other in above)
                 for j in range(layout.dense[-1])
@@ -159,31 +160,40 @@ class Candidates(NamedTuple):
     unnumbered: Mask  # without a replication
     unlabelled: Mask  # without the label or number that other rows begin with
     totals: Mask  # with a word such as "Mean" in a column of numbers
-    labelled: Mask  # with such a word elsewhere, or a word such as "max"
+    labelled: Mask  # with such a word or one like "max" there, which is no category of the data
+    named: Mask  # with such a word in place of a group's name
 
 
 def find_candidates(layout: Layout, columns: Mapping[int, Column]) -> Candidates:
-    found = Candidates(*np.zeros((4, len(columns[0].data)), dtype=bool))
+    found = Candidates(*np.zeros((5, len(columns[0].data)), dtype=bool))
     for i, (data, flawed) in columns.items():
         if i in layout.keys:
-            blank = data.isna()
+            blank = found.unnumbered if i == layout.replication else found.unlabelled
+            blank |= data.isna().to_numpy()
             if i == layout.replication and data.dtype.kind == "O":
-                blank |= data.isin(["-", "NA"])
-            (found.unnumbered if i == layout.replication else found.unlabelled)[blank] = True
-        if i in layout.dense and len(flawed):
+                blank |= data.isin(["-", "NA"]).to_numpy()
+        if i in layout.numeric and len(flawed):
             words = data.iloc[flawed]
             labels = [word for word in words.unique() if _SUMMARY.match(word) or word == "all"]
-            found.labelled[flawed[words.isin(labels)]] = True
+            rows = flawed[words.isin(labels)]
+            found.labelled[rows] = (
+                len(rows) < 3 or 4 * len(rows) < len(data) or i == layout.replication
+            )
             totals = [word for word in labels if _TOTAL.fullmatch(word) and word != "all"]
             found.totals[flawed[words.isin(totals)]] = True
-        elif i in layout.keys and data.dtype.kind == "O":
+        elif i in layout.keys and data.dtype.kind == "O" and _has_label(layout.sample[i], data):
             rows = np.flatnonzero(data.isin(_LABELS))
             rows = rows[rows >= 2]
             # Below rows of one group it sums them up; below other metrics it is one of them.
             grouped = data.iloc[rows - 1].to_numpy() == data.iloc[rows - 2].to_numpy()
             changed = data.iloc[rows - 1].to_numpy() != data.iloc[rows].to_numpy()
-            found.labelled[rows[changed & (grouped | (i == layout.replication))]] = True
+            found.named[rows[changed & (grouped | (i == layout.replication))]] = True
     return found
+
+
+def _has_label(sample: Sequence[str], data: pd.Series) -> bool:
+    """Summaries of groups show in the first rows or in the last, which spares a search of all."""
+    return not set(_LABELS).isdisjoint([*sample, *data.iloc[-2 * MOST_ROWS :].tolist()])
 
 
 def find_summaries(found: Candidates, numbers: Sequence[Floats], spare: Mask) -> Ints:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice, zip_longest
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,6 +39,16 @@ class Row(NamedTuple):
     def fits(self, least: int, width: int) -> bool:
         """Whether the row has as many cells as the table, so that none can have slipped."""
         return len(self.cells) >= least and not any(self.cells[width:])
+
+
+def take(values: Ints, rows: Ints) -> Ints:
+    """The values at these ascending rows, without a copy if they are the first ones."""
+    return values[: len(rows)] if rows[-1] == len(rows) - 1 else values[rows]
+
+
+def transpose(rows: Sequence[Row], width: int) -> list[Sequence[str]]:
+    columns = zip_longest([""] * width, *(row.cells for row in rows), fillvalue="")
+    return [column[1:] for column in islice(columns, width)]
 
 
 class Body(ABC):

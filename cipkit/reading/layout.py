@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile, zip_longest
 
 from cipkit.reading.cells import (
     SERIES_FAULT,
@@ -19,7 +19,7 @@ from cipkit.reading.cells import (
     pattern,
 )
 from cipkit.reading.columns import Columns, fold, listing, matches, shown
-from cipkit.reading.grid import Grid, Row
+from cipkit.reading.grid import Grid, Row, transpose
 from cipkit.reading.headings import SETTINGS, after_settings, find_headings, several_tables
 from cipkit.reading.options import Options
 from cipkit.reading.times import is_clock
@@ -65,6 +65,11 @@ class Layout:
         return self.header.line if self.header else self.start
 
     @cached_property
+    def sample(self) -> list[Sequence[str]]:
+        """The cells of `rows`, by column."""
+        return transpose(self.rows, self.width)
+
+    @cached_property
     def least(self) -> int:
         """How many cells a row needs. Text at the end may be left out, except between blanks."""
         if self.delimiter in (None, " "):
@@ -84,7 +89,7 @@ class Layout:
     @cached_property
     def keys(self) -> list[int]:
         """The columns that say which row is which, and that a summary row leaves empty."""
-        first = [row.cell(self.first) for row in self.rows if row.cell(self.first).isdecimal()]
+        first = list(filter(str.isdecimal, self.sample[self.first][:200]))
         counts = [int(b[:18]) - int(a[:18]) in (0, 1) for a, b in pairwise(first)]
         labels = self.first in self.text or sum(counts) > 0.7 * len(counts)
         keys = {self.first} if labels and self.dense[-1] > self.first else set()
@@ -93,7 +98,7 @@ class Layout:
     @cached_property
     def spare(self) -> list[int]:
         """The unnamed columns that only rows without a replication fill."""
-        if self.replication is None:
+        if self.replication is None or all(self.columns.names):
             return []
         runs = [row for row in self.rows if row.cell(self.replication)]
         unnamed = [i for i, name in enumerate(self.columns.names) if not name]
@@ -106,7 +111,7 @@ class Layout:
         return self.fits(row) and all(is_numeric(row.cell(i)) for i in self.dense)
 
     def _filled(self, position: int) -> float:
-        return sum(bool(row.cell(position)) for row in self.rows) / len(self.rows)
+        return 1 - self.sample[position].count("") / len(self.rows)
 
 
 def find_layout(grid: Grid, options: Options) -> Layout:
@@ -136,7 +141,7 @@ def find_layout(grid: Grid, options: Options) -> Layout:
     start = rows[0].line
     above = takewhile(lambda row: row.line < start, grid.rows(grid.top))
     skipped = [r for r in above if header and r.line > header.line and (r.empty or r.comment)]
-    if not header and options.header is None:
+    if not header and options.header is None and not any(grid.legend(shape.width)):
         header = _commented_header(grid, shape, start, options.name)
         warnings += [] if header else _doubt_pandas_names(grid, rows)
     names = _names(grid, header, shape, rows) if header else grid.legend(shape.width)
@@ -166,7 +171,7 @@ def find_layout(grid: Grid, options: Options) -> Layout:
         for i in numeric
         if not (header and i == numeric[0] and _is_index(names[i], i, shape, rows))
         and i not in layout.spare
-        and not is_clock(names[i], [row.cell(i) for row in rows])
+        and not is_clock(names[i], layout.sample[i])
     ]
     return replace(layout, columns=replace(layout.columns, numeric=offered or numeric))
 
@@ -176,7 +181,10 @@ def _check_preamble(grid: Grid, above: Sequence[Row], names: Sequence[str], top:
     rows = [Row(-1, []), *(row for row in above if not row.comment)]
     for i in find_headings(rows):
         heading, below = rows[i], rows[i + 1 : i + 4]
-        if len(below) == 3 and all(len(row.cells) == len(heading.cells) for row in below):
+        if len(below) == 3 and all(
+            len(row.cells) == len(heading.cells) and any(map(is_numeric, row.cells))
+            for row in below
+        ):
             if any(name in heading.cells for name in names if name):
                 raise several_tables(grid.unit, [heading.line, top])
             if not SETTINGS.match(heading.cells[0]):
@@ -191,7 +199,7 @@ class _Shape:
     """What the rows of data look like, judged by the majority so that bad cells do not count."""
 
     def __init__(self, grid: Grid, rows: Sequence[Row]) -> None:
-        flags = [[is_numeric(cell) for cell in row.cells] for row in rows]
+        flags = [list(map(is_numeric, row.cells)) for row in rows]
         data = [(row, flag) for row, flag in zip(rows, flags, strict=True) if any(flag)]
         if not data:
             for row in rows:
@@ -205,11 +213,13 @@ class _Shape:
         self.width = max(votes, key=votes.__getitem__) if grid.delimiter else max(votes)
         if grid.delimiter == " ":  # a title's words are not cells
             data = [(row, flag) for row, flag in data if len(row.cells) == self.width]
-        numbers, texts = [0] * self.width, [0] * self.width
-        for row, flag in data:
-            for i, cell in enumerate(row.cells[: self.width]):
-                numbers[i] += flag[i]
-                texts[i] += not flag[i] and not is_missing(cell)
+        columns = transpose([row for row, _ in data], self.width)
+        counts = zip_longest(*(flag for _, flag in data), [False] * self.width, fillvalue=False)
+        numbers = [sum(column) for column in islice(counts, self.width)]
+        texts = [
+            len(data) - count - sum(map(is_missing, column)) if count < len(data) else 0
+            for count, column in zip(numbers, columns, strict=True)
+        ]
         positions = range(self.width)
         self.numeric = [i for i in positions if numbers[i] and numbers[i] >= texts[i]] or [
             max(positions, key=numbers.__getitem__)
@@ -218,8 +228,14 @@ class _Shape:
         # The columns that nearly every row fills tell data from titles.
         self.dense = [i for i in self.numeric if 2 * numbers[i] > len(data)] or self.numeric
         self.used = [i for i in positions if 2 * (numbers[i] + texts[i]) > len(data)] or self.dense
-        self._labels = {
-            i: {pattern(row.cell(i)) for row, _ in data if self.is_complete(row)} - {""}
+        self._data = [row for row, _ in data]
+
+    @cached_property
+    def _labels(self) -> dict[int, set[str]]:
+        """The patterns of text in each column of labels."""
+        complete = list(filter(self.is_complete, self._data[:: 1 + len(self._data) // 250]))
+        return {
+            i: {pattern(row.cell(i)) for row in complete} - {""}
             for i in self.used
             if i not in self.numeric
         }
@@ -260,8 +276,9 @@ def _find_header(
     grid: Grid, shape: _Shape, rows: list[Row], name: str | None
 ) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it and below any titles."""
-    first = _first_complete([grid.regroup(row, shape.width) for row in rows], shape)
-    top = [grid.regroup(row, shape.width) for row in rows[:first]]
+    regrouped = rows if grid.delimiter != " " else [grid.regroup(row, shape.width) for row in rows]
+    first = _first_complete(regrouped, shape)
+    top = regrouped[:first]
     found = [
         i for i, row in enumerate(top) if shape.is_names(row) and not _is_title(grid, shape, row)
     ]
@@ -319,7 +336,7 @@ def _is_subheading(row: Row, header: Row, below: Sequence[Row]) -> bool:
     values = [other.cell(0) for other in below]
     shares = all(re.fullmatch(r"0?[.,]\d+|[01]|1[.,]0+", value) for value in values)
     pure = shares or _PURE_NUMBER.search(fold(header.cell(0)))
-    return row.cells == ["-"] and "-" not in values and bool(pure)
+    return row.cells == ["-"] and len(below[0].cells) == 1 and "-" not in values and bool(pure)
 
 
 def _check_stacked_names(grid: Grid, shape: _Shape, upper: Row, lower: Row) -> None:

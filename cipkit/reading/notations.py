@@ -13,12 +13,15 @@ from cipkit.reading.layout import Layout
 
 def find_notations(layout: Layout, decimal: str | None) -> list[Notation]:
     """The notation that each column's cells show, or else that of the columns beside it."""
-    sample = [[row.cell(i) for row in layout.rows] for i in range(layout.width)]
-    shared = cells.shown_mark([cell for i in layout.numeric for cell in sample[i]])
+    sample = layout.sample
+    shared = cells.shown_mark(_numbers(layout))
     notations = []
     for column in sample:
-        boolean = 2 * sum(map(cells.is_truth, column)) > len(column)
-        mark = decimal or cells.shown_mark(column) or shared or "."
+        boolean = any(map(cells.is_truth, column[:20])) and 2 * sum(
+            map(cells.is_truth, column)
+        ) > len(column)
+        marked = [cell for cell in column if "." in cell or "," in cell or not cell.isascii()]
+        mark = decimal or cells.shown_mark(marked) or shared or "."
         # Semicolons suggest a locale where 987 and 1.234 are both whole numbers.
         if layout.delimiter == ";" and not decimal and mark == ".":
             marked = [cell for cell in column if not cell.isdigit()]
@@ -30,7 +33,9 @@ def find_notations(layout: Layout, decimal: str | None) -> list[Notation]:
 
 def doubt_thousands(layout: Layout, position: int, values: pd.Series) -> Iterator[str]:
     """A warning if every point in the column could set off thousands, and the file suggests so."""
-    column = [row.cell(position) for row in layout.rows if cells.is_number(row.cell(position))]
+    if cells.shown_mark(layout.sample[position][:20]):
+        return
+    column = list(filter(cells.is_number, layout.sample[position]))
     marked = [cell for cell in column if not cell.lstrip("-").isdigit()]
     if not marked or not all(map(cells.is_ambiguous, marked)):
         return
@@ -38,7 +43,7 @@ def doubt_thousands(layout: Layout, position: int, values: pd.Series) -> Iterato
     whole = [abs(int(cell)) for cell in column if cell.lstrip("-").isdigit()]
     mixed = bool(whole) and 100 <= max(whole) < 1000 and max(whole) > 5 * _largest(marked)
     continental = layout.delimiter == ";" or re.search("[äöüßéèñçå]", "".join(layout.columns.names))
-    pointed = cells.shown_mark([row.cell(i) for row in layout.rows for i in layout.numeric])
+    pointed = cells.shown_mark(_numbers(layout))
     if (mixed or (continental and layout.delimiter != "," and not pointed)) and not (
         values.abs().between(0, 1, inclusive="neither").any()
     ):
@@ -48,6 +53,10 @@ def doubt_thousands(layout: Layout, position: int, values: pd.Series) -> Iterato
             f"it was read as {example}, but may mean {example.replace('.', '')}. Pass "
             'decimal="," if the point sets off thousands, or decimal="." if it does not.'
         )
+
+
+def _numbers(layout: Layout) -> list[str]:
+    return [cell for i in layout.numeric for cell in layout.sample[i] if not cell.isdigit()]
 
 
 def _largest(marked: list[str]) -> float:

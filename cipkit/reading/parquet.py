@@ -7,6 +7,7 @@ from cipkit._arrays import Floats
 from cipkit.reading import limits
 from cipkit.reading.columns import Columns, shown
 from cipkit.reading.found import Found, Table
+from cipkit.reading.grid import EXACT_INTEGERS
 
 
 class ParquetTable(Table):
@@ -67,7 +68,7 @@ def _load(content: bytes) -> pd.DataFrame:
         raise ValueError("The Parquet file is damaged or incomplete. Save it again.") from None
     for i, (_, column) in enumerate(frame.items()):
         if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "boolean"):
-            large = column.dropna().abs().max() >= 2**53
+            large = column.dropna().abs().max() >= EXACT_INTEGERS
             frame.isetitem(i, pd.array(column.tolist()) if large else column.to_numpy(float))
     named = any(name is not None for name in frame.index.names)
     return frame.reset_index(drop=not named, allow_duplicates=True)

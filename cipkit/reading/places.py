@@ -27,13 +27,13 @@ def record_places(table: pd.DataFrame, parts: Sequence[tuple[str | None, Found]]
     stretches: list[list[int]] = []  # the first row, its line, the step between lines, the part
     offset = 0
     for part, lines in enumerate(found.lines for _, found in parts):
-        steps = np.diff(lines)
+        steps = np.diff(lines if lines[-1] - lines[0] >= len(lines) else lines[:2])
         step = int(np.median(steps[:101])) if len(steps) else 1
         starts = [0, *(np.flatnonzero(steps != step)[:_MOST_STRETCHES] + 1).tolist()]
         stretches += [[offset + i, int(lines[i]), step, part] for i in starts]
         offset += len(lines)
     known = stretches[_MOST_STRETCHES][0] if len(stretches) > _MOST_STRETCHES else offset
-    probes = table.iloc[_probes(len(table)), :50]
+    probes = table.iloc[:, :50].take(_probes(len(table)))
     sums = {name: _checksums(probes[name]) for name in probes}
     varied = sorted(sums, key=lambda name: -len(set(sums[name])))[:_WITNESSES]
     record = {

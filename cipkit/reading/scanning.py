@@ -1,4 +1,7 @@
-"""The lines of a block of text and their numbers of cells, found without a loop over them."""
+"""The lines of a block of text and their numbers of cells, found without a loop over them.
+
+Each kind of byte is marked in a string of bits, so that one operation handles 64 bytes.
+"""
 
 from typing import NamedTuple
 
@@ -11,6 +14,7 @@ _NEWLINE, _QUOTE, _SPACE, _TAB, _HASH = b'\n" \t#'
 _MOST_PADDING = 40
 
 Bytes = NDArray[np.uint8]
+Bits = NDArray[np.uint64]
 
 
 class Scan(NamedTuple):
@@ -20,60 +24,87 @@ class Scan(NamedTuple):
 
 def scan(block: Bytes, delimiter: str, least: int, width: int, markers: bytes) -> Scan:
     """A plain row has `least` to `width` cells, sound quotes, and no comment marker in front."""
-    separator = ord(delimiter)
-    is_mark = block == _NEWLINE
-    if separator == _SPACE:
-        blank = (block == _SPACE) | (block == _TAB)
-        is_mark[:-1] |= blank[:-1] & ~blank[1:] & ~is_mark[1:]
-    else:
-        is_mark |= block == separator
-    is_quote = block == _QUOTE
-    quoted = is_quote.any()
-    marks = np.flatnonzero(is_mark | is_quote if quoted else is_mark)
-    signs = block[marks]
-    last = np.flatnonzero(signs == _NEWLINE)
-    ends, cells = marks[last], np.diff(last, prepend=-1)
+    separator, is_newline, is_quote = ord(delimiter), block == _NEWLINE, block == _QUOTE
+    ends = np.flatnonzero(is_newline)
     starts = np.concatenate([[0], ends[:-1] + 1])
-    odd = cells > ends - starts  # nothing but delimiters and quotes
-    if quoted:
-        cells = _count_outside_quotes(block, marks, signs, last, separator, odd)
-    first = block[starts]
+    word, bit = ends >> 6, (ends & 63).view(np.uint64)
+
+    def by_line(bits: Bits) -> NDArray[np.int32]:
+        total = np.cumsum(np.bitwise_count(bits), dtype=np.int32)
+        counts: NDArray[np.int32] = total.take(word) - np.bitwise_count(bits.take(word) >> bit)
+        counts[1:] -= counts[:-1].copy()
+        return counts
+
+    first = block.take(starts)
+    odd = np.zeros(len(ends), dtype=bool)
     if separator == _SPACE:
-        cells -= blank[starts]
-        remarks = np.flatnonzero((block[1:] == _HASH) & blank[:-1])
-        odd[np.searchsorted(ends, remarks)] = True
+        blanks = _pack((block == _SPACE) | (block == _TAB))
+        after = _next(blanks | _pack(is_newline), 1)
+        marks = after & ~blanks & ~_pack(is_newline)  # where each cell begins
+        if (remarks := marks & _pack(block == _HASH)).any():
+            odd |= by_line(remarks) > 0
     else:
-        odd |= (first == separator) & (block[ends - 1] == _SPACE)
+        marks = _pack(block == separator)
+    if is_quote.any():
+        quotes = _pack(is_quote)
+        inside = _between(quotes)
+        if (inside & _pack(is_newline)).any():
+            odd |= (unclosed := by_line(quotes) % 2 == 1)
+            quotes = _pack(is_quote & ~np.repeat(unclosed, ends - starts + 1))
+            inside = _between(quotes)
+        if separator == _SPACE:
+            may_open = after
+            odd |= by_line(_next(quotes & ~inside) & ~blanks & ~_pack(is_newline)) > 0
+        else:
+            spaced = _next(marks) & _pack(block == _SPACE)
+            may_open = _next(marks | quotes | spaced | _pack(is_newline), 1)
+        if (stray := quotes & inside & ~may_open).any():
+            odd |= by_line(stray) > 0
+        odd |= (first == _QUOTE) & (block.take(starts + 1, mode="clip") == _QUOTE)
+        marks &= ~_next(inside)
+    cells = by_line(marks) if marks.any() else np.zeros(len(ends), dtype=np.int32)
+    if separator != _SPACE:
+        cells += 1
         for extra in range(1, _MOST_PADDING):  # delimiters at the end of a line add no cells
             if not (long := cells > width).any():
                 break
-            cells -= long & (block[np.maximum(ends - extra, 0)] == separator)
-            odd |= long & (block[np.maximum(ends - extra, 0)] != separator)
+            odd |= long & (block.take(ends - extra, mode="clip") != separator)
+            cells -= long
     padded = np.flatnonzero((first == _SPACE) | (first == _TAB))
     for step in range(1, _MOST_PADDING):
         if not len(padded):
             break
-        first[padded] = signs = block[starts[padded] + step]
+        first[padded] = signs = block.take(starts[padded] + step)
         padded = padded[(signs == _SPACE) | (signs == _TAB)]
+    if (bare := first == separator).any():
+        last = block.take(ends - 1)
+        odd |= bare & ((last == separator) | (last == _SPACE) | (last == _QUOTE))
     for marker in b" \t\n" + markers:
         odd |= first == marker
     return Scan(ends, odd | (cells < least) | (cells > width))
 
 
-def _count_outside_quotes(
-    block: Bytes, marks: Ints, signs: Bytes, last: Ints, separator: int, odd: Mask
-) -> Ints:
-    """The cells of each line. Lines whose quotes do not simply enclose cells are set in `odd`."""
-    quotes = signs == _QUOTE
-    inside = np.logical_xor.accumulate(quotes)
-    if (unclosed := inside[last]).any():
-        before = np.concatenate([[False], unclosed[:-1]])
-        odd |= unclosed != before
-        inside ^= np.repeat(before, np.diff(last, prepend=-1))
-        inside[last] = False
-    opening = marks[quotes & inside]
-    previous = block[opening - 1]  # for the first byte, the newline that ends the block
-    doubted = opening[(previous != separator) & (previous != _NEWLINE) & (previous != _QUOTE)]
-    spaced = (block[doubted - 1] == _SPACE) & (block[doubted - 2] == separator)
-    odd[np.searchsorted(marks[last], doubted[~spaced])] = True
-    return np.diff(np.flatnonzero(signs[~(quotes | inside)] == _NEWLINE), prepend=-1)
+def has_padding(block: Bytes, delimiter: str) -> bool:
+    """Whether a space begins or ends a cell, in lines whose quotes are sound."""
+    spaces, quotes = _pack(block == _SPACE), _pack(block == _QUOTE)
+    edges = _pack((block == ord(delimiter)) | (block == _NEWLINE)) & ~_between(quotes) | quotes
+    return bool(((_next(edges) & spaces) | (_next(spaces) & edges)).any())
+
+
+def _pack(mask: Mask) -> Bits:
+    packed = np.packbits(mask, bitorder="little")
+    return np.frombuffer(np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).data, "<u8")
+
+
+def _next(bits: Bits, first: int = 0) -> Bits:
+    """The bytes that follow the marked ones, and the first byte if `first` is 1."""
+    return (bits << 1) | np.concatenate([np.array([first], np.uint64), bits[:-1] >> 63])
+
+
+def _between(quotes: Bits) -> Bits:
+    """The bytes from each opening quote up to its closing one: those after an odd number."""
+    inside = quotes.copy()
+    for shift in (1, 2, 4, 8, 16, 32):
+        inside ^= inside << shift
+    inside[1:] ^= -np.bitwise_xor.accumulate(inside[:-1] >> 63)
+    return inside

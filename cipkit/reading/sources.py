@@ -107,7 +107,8 @@ def _load_path(name: str) -> bytes | str:
 
 
 def _load_stream(stream: IO[Any] | gzip.GzipFile, subject: str = "The file") -> bytes | str:
-    pieces, size = [], 0
+    pieces: list[Any] = []
+    size = 0
     try:
         while piece := stream.read(1 << 20):
             pieces.append(piece)

@@ -10,9 +10,10 @@ import pandas as pd
 from cipkit.reading import limits
 from cipkit.reading.columns import fold, listing, shown
 from cipkit.reading.found import Found, Table
+from cipkit.reading.grid import EXACT_INTEGERS
 
 _MOST_SENTENCES = 20
-_KINDS = {"b": "f", "i": "f", "u": "f"}  # numbers of any type stack with each other
+_NUMBERS = ("boolean", "integer", "floating")
 
 
 def file_labels(paths: Sequence[str | None]) -> list[str]:
@@ -43,15 +44,13 @@ def stack(tables: Mapping[str, Table]) -> Found:
             for label in own
             if own[label] in parts[label].flaws
         ]
-        kinds = {_KINDS.get(piece.dtype.kind, str(piece.dtype)[:5]) for piece in filled.values()}
-        kinds = {"f" if kind.lower() == "float" else kind for kind in kinds}
-        if len(kinds) > 1 or any(isinstance(piece.iloc[0], str) for piece in filled.values()):
+        kinds = {_kind(piece) for piece in filled.values()}
+        if len(kinds) > 1 or kinds == {"string"}:
             # A scenario called 1 or NA in one file is text like the A of another.
             filled = {
-                label: piece if piece.dtype.kind == "O" and len(kinds) == 1 and label in filled
-                else tables[label].labels(own[label])
+                label: piece if _kind(piece) == "string" else tables[label].labels(own[label])
                 for label, piece in pieces.items()
-            }  # fmt: skip
+            }
         columns[name] = _join(filled, sizes)
         doubts = _merge({label: parts[label].column_warnings.get(own[label], []) for label in own})
         if absent := [label for label in parts if label not in own]:
@@ -83,6 +82,11 @@ def _match_names(parts: Mapping[str, Found]) -> dict[str, dict[str, str]]:
     return columns
 
 
+def _kind(piece: pd.Series) -> str:
+    kind = pd.api.types.infer_dtype(piece)
+    return "numbers" if kind in _NUMBERS else kind + " in UTC" * hasattr(piece.dtype, "tz")
+
+
 def _join(pieces: Mapping[str, pd.Series], sizes: Mapping[str, int]) -> pd.Series:
     starts = dict(zip(sizes, np.cumsum([0, *sizes.values()]).tolist(), strict=False))
     placed = [
@@ -90,12 +94,13 @@ def _join(pieces: Mapping[str, pd.Series], sizes: Mapping[str, int]) -> pd.Serie
         for label, piece in pieces.items()
     ]
     if len(placed) < len(sizes) or len({piece.dtype for piece in placed}) > 1:
-        whole = all(piece.dtype.kind in "iu" for piece in placed)
-        if whole and max(max(int(piece.max()), -int(piece.min())) for piece in placed) > 2**53:
+        whole = all(pd.api.types.infer_dtype(piece) == "integer" for piece in placed)
+        if whole and max(int(piece.abs().max()) for piece in placed) > EXACT_INTEGERS:
             placed = [piece.astype(object) for piece in placed]  # as floats, seeds would merge
         else:
             placed = [piece.astype(int) if piece.dtype == bool else piece for piece in placed]
-    return pd.concat(placed).reindex(pd.RangeIndex(sum(sizes.values())))
+    joined: pd.Series = pd.concat(placed)
+    return joined.reindex(pd.RangeIndex(sum(sizes.values())))
 
 
 def _merge(sentences: Mapping[str, Sequence[str]]) -> list[str]:

@@ -1,7 +1,7 @@
 """The table in a text file or worksheet, and an account of all that is left out of it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from cipkit.reading.cells import Notation
 from cipkit.reading.columns import shown
 from cipkit.reading.flaws import counted, describe, places
 from cipkit.reading.found import Found, Table
-from cipkit.reading.grid import Body, Grid, Ints, Row
+from cipkit.reading.grid import Body, Grid, Ints, Row, take, transpose
 from cipkit.reading.headings import is_heading, several_tables
 from cipkit.reading.layout import find_layout
 from cipkit.reading.notations import doubt_thousands, find_notations
@@ -22,7 +22,13 @@ from cipkit.reading.values import Column, as_labels, read_numbers, type_column
 
 _MOST_FLAWS = 1000
 _LEAST_PART = 3  # rows on either side of a comment that splits the data
-_PADDED = re.compile(r"0[0-9]+")
+_PADDED = re.compile(r"^0[0-9]+$", re.MULTILINE)
+
+
+def _has_codes(sample: Sequence[str]) -> bool:
+    """Codes such as 007 are labels, which as numbers would lose their zeros or merge."""
+    text = "\n".join(sample)
+    return "." not in text and "," not in text and bool(_PADDED.search(text))
 
 
 class GridTable(Table):
@@ -77,7 +83,7 @@ class GridTable(Table):
     @cached_property
     def _found(self) -> Found:
         self._find_data()
-        lines = self._body.lines[self._rows]
+        lines = take(self._body.lines, self._rows)
         self._report_skipped(lines)
         names = self.columns.unique
         kept = list(self._typed)
@@ -131,14 +137,9 @@ class GridTable(Table):
 
     def _read(self, rows: Ints) -> None:
         layout, self._rows = self._layout, rows
-        sample = [*layout.rows, *(self._body.row(i) for i in rows[:: len(rows) // 200 + 1])]
-        # Codes such as 007 are labels, which as numbers would lose their zeros or merge.
-        coded = [
-            i
-            for i in range(layout.width)
-            if any(_PADDED.fullmatch(row.cell(i)) for row in sample)
-            and not any("." in row.cell(i) or "," in row.cell(i) for row in sample)
-        ]
+        spread = [self._body.row(i) for i in rows[:: len(rows) // 100 + 1]]
+        samples = zip(layout.sample, transpose(spread, layout.width), strict=True)
+        coded = [i for i, (top, rest) in enumerate(samples) if _has_codes([*top, *rest])]
         decimal = self._notations[layout.dense[-1]].decimal
         numeric = [
             i
@@ -161,7 +162,7 @@ class GridTable(Table):
     def _misfits(self) -> Ints:
         misfits = self._body.misfits
         at = np.minimum(np.searchsorted(self._rows, misfits), len(self._rows) - 1)
-        return at[self._rows[at] == misfits]
+        return np.asarray(at[self._rows[at] == misfits])
 
     def _numbers(self, position: int) -> Floats:
         data = self._typed[position].data
@@ -216,6 +217,12 @@ class GridTable(Table):
             f"last {'row' if count == 1 else f'{count} rows'}, or footer=0 if all rows are data."
         )
 
+    def _subtotal_advice(self, line: int) -> str:
+        return (
+            f"{self._grid.unit.capitalize()} {line} is labelled like a summary. Remove it, or pass "
+            "footer=0 if all rows are data."
+        )
+
     def _leave_out_summaries(self) -> None:
         layout, unit = self._layout, self._grid.unit
         found = footers.find_candidates(layout, self._typed)
@@ -238,6 +245,9 @@ class GridTable(Table):
                 f"No {key} is given in {counted(len(kept), 'row')} "
                 f"({places(unit, lines[kept].tolist())}). If these are summaries, remove them."
             )
+        if len(kept := np.setdiff1d(np.flatnonzero(found.labelled), summaries)):
+            self._refusals.setdefault(None, self._subtotal_advice(lines[kept[0]]))
+            self._warnings.append(self._subtotal_advice(lines[kept[0]]))
         if not 0 < len(summaries) < len(lines):
             return
         self._notes.append(
@@ -250,10 +260,8 @@ class GridTable(Table):
             reason = "has a number but no label, like a summary"
             self._refusals.setdefault(None, self._footer_advice(lines[unsure[0]], reason, trailing))
         elif len(labelled := unsure[~found.unlabelled[unsure]]):
-            self._refusals[None] = (
-                f"{unit.capitalize()} {lines[labelled[0]]} is labelled like a summary. Remove it, "
-                "or pass footer=0 if all rows are data. read_table leaves such rows out."
-            )
+            advice = self._subtotal_advice(lines[labelled[0]])
+            self._refusals[None] = f"{advice} read_table leaves such rows out."
         self._read(np.delete(self._rows, summaries))
 
     def _check_last_row(self) -> None:
@@ -319,7 +327,7 @@ class GridTable(Table):
         if data.dtype.kind == "f" and not self._options.decimal:
             yield from doubt_thousands(self._layout, position, data)
         if data.dtype.kind == "m":
-            sample = [row.cell(position) for row in self._layout.rows]
+            sample = self._layout.sample[position]
             if times.is_clock(name, sample):
                 if (index := times.find_midnight(data)) is not None:
                     yield (

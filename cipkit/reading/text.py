@@ -16,17 +16,17 @@ from cipkit._arrays import Floats
 from cipkit.reading import limits
 from cipkit.reading.cells import SERIES_FAULT, SHEET_ERROR
 from cipkit.reading.decoding import to_utf8
-from cipkit.reading.delimiters import detect_delimiter, mask_series
-from cipkit.reading.grid import EXACT_INTEGERS, SAMPLE_ROWS, Body, Grid, Ints, Row
+from cipkit.reading.delimiters import detect_delimiter
+from cipkit.reading.grid import EXACT_INTEGERS, SAMPLE_ROWS, Body, Grid, Ints, Row, take
 from cipkit.reading.options import Options
-from cipkit.reading.scanning import Scan, scan
+from cipkit.reading.scanning import Scan, has_padding, scan
 
 T = TypeVar("T")
 
 BLOCK_BYTES = 1 << 21
+_BLOCK_CELLS = 500_000  # pandas would split more, and warn if the parts differed in type
 _MOST_THREADS = 4
 _LINE_BYTES = 1 << 20
-_SNIFFED_CHARACTERS = 400
 
 COMMENT = re.compile(rf"\s*(?:(?!{SHEET_ERROR})#|//|```|@\s|@TYPE|&\s*$)")
 _OTHER_MARKER = re.compile(rb"([%!*])(?:\1|\s)(?:.*\n)?\1")  # on the first two lines
@@ -114,8 +114,7 @@ class TextGrid(Grid):
     def _detect(self, options: Options) -> str:
         lines = self._lines(self._offset(self.top))
         content = (line for line in lines if line.strip() and not self._comment.match(line))
-        sample = [mask_series(line)[:_SNIFFED_CHARACTERS] for line in islice(content, SAMPLE_ROWS)]
-        return detect_delimiter(sample, options.decimal)
+        return detect_delimiter(list(islice(content, SAMPLE_ROWS)), options.decimal)
 
     def _offset(self, line: int) -> int:
         return sum(map(len, islice(io.BytesIO(self._data), line - 1)))
@@ -166,15 +165,14 @@ class TextBody(Body):
         markers: bytes,
     ) -> None:
         self._grid, self._data, self._width = grid, data, width
-        self._block_bytes = BLOCK_BYTES * (1 + width // 50)  # pandas has a cost for each column
         cuts = [offset]
         while cuts[-1] < len(data):
-            cuts.append(data.find(b"\n", cuts[-1] + self._block_bytes // 4) + 1 or len(data))
+            cuts.append(data.find(b"\n", cuts[-1] + BLOCK_BYTES // 4) + 1 or len(data))
 
         def scan_block(begin: int, end: int) -> Scan:
             block = np.frombuffer(data, np.uint8, end - begin, begin)
             ends, odd = scan(block, grid.delimiter, least, width, markers)
-            return Scan(ends + (begin + 1), odd)
+            return Scan(np.add(ends, begin + 1, out=ends), odd)
 
         scans = _in_threads(scan_block, list(pairwise(cuts)))
         self._offsets = np.concatenate([[offset], *(found.ends for found in scans)])
@@ -204,15 +202,16 @@ class TextBody(Body):
     def read(
         self, rows: Ints, numeric: Sequence[int], text: Sequence[int], decimal: str
     ) -> dict[int, pd.Series]:
-        at = self._at[rows]
-        count = -(-int(self._offsets[at[-1] + 1] - self._offsets[at[0]]) // self._block_bytes)
+        at = take(self._at, rows)
+        count = -(-int(self._offsets[at[-1] + 1] - self._offsets[at[0]]) // BLOCK_BYTES)
+        # pandas has a cost for each column of each block, so a wide table takes larger ones.
+        count = max(count // (1 + self._width // 50), 1 + len(at) * self._width // _BLOCK_CELLS)
         options = {
             "usecols": [*numeric, *text],
-            "dtype": dict.fromkeys(text, str),
             "na_values": dict.fromkeys(numeric, _MISSING) | {i: [""] for i in text},
             "decimal": decimal,
         }
-        jobs = [(part, options) for part in np.array_split(at, min(count, len(at)))]
+        jobs = [(part, text, options) for part in np.array_split(at, min(count, len(at)))]
         frames = _in_threads(self._read_block, jobs)
         columns = {i: pd.concat([frame[i] for frame in frames], ignore_index=True) for i in text}
         for i in numeric:
@@ -226,29 +225,41 @@ class TextBody(Body):
             columns |= self.read(rows, [], unread, decimal)
         return columns
 
-    def _read_block(self, at: Ints, options: dict[str, Any]) -> pd.DataFrame:
-        delimiter = self._grid.delimiter
-        block = self._join_lines(at)
-        frame: pd.DataFrame = pd.read_csv(
-            io.BytesIO(block),
-            sep=r"\s+" if delimiter == " " else delimiter,
-            header=0,
-            names=range(self._width),
-            index_col=False,
-            keep_default_na=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            **options,
-            **_EXACT,
-        )
+    def _read_block(self, at: Ints, text: Sequence[int], options: dict[str, Any]) -> pd.DataFrame:
+        delimiter, block = self._grid.delimiter, self._join_lines(at)
+        signs = np.frombuffer(block, np.uint8)
+        padded = delimiter != " " and b" " in block and has_padding(signs, delimiter)
+
+        def parse(**more: Any) -> pd.DataFrame:
+            frame: pd.DataFrame = pd.read_csv(
+                io.BytesIO(block),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                header=0,
+                names=range(self._width),
+                index_col=False,
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=padded,
+                **options | more | _EXACT,
+            )
+            return frame
+
+        # pandas finds text faster than it reads it on demand, but may also find numbers.
+        frame = parse() if len(options["usecols"]) > len(text) else parse(dtype=str)
         if len(frame) != len(at):
             raise ValueError(
                 f"The quotation marks from line {at[0] + self._start} on do not pair up. "
                 "Close or remove them."
             )
-        if b" " in block or not block.isascii() or (delimiter != "\t" and b"\t" in block):
-            for i in options["dtype"]:
+        if other := [i for i in text if pd.api.types.infer_dtype(frame[i]) != "string"]:
+            frame[other] = parse(usecols=other, dtype=str)[other]
+        if (
+            padded
+            or delimiter == " "
+            or not block.isascii()
+            or (delimiter != "\t" and b"\t" in block)
+        ):
+            for i in text:
                 cells = frame[i].str.strip()
                 frame[i] = cells.mask(cells == "") if (cells == "").any() else cells
         return frame
@@ -256,7 +267,7 @@ class TextBody(Body):
     def _join_lines(self, at: Ints) -> bytes:
         """These lines below a header. Odd ones are written anew, as they were understood."""
         low, high = np.searchsorted(self._odd_at, [at[0], at[-1] + 1])
-        odd = np.flatnonzero(np.isin(at, self._odd_at[low:high])) if high > low else at[:0]
+        odd = np.searchsorted(at, self._odd_at[low:high])
         gaps = np.flatnonzero(np.diff(at) > 1) + 1 if at[-1] - at[0] >= len(at) else at[:0]
         cuts = np.unique(np.concatenate([[0, len(at)], odd, odd + 1, gaps]))
         firsts = at[cuts[:-1]]

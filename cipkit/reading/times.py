@@ -33,9 +33,9 @@ def read_dates(text: pd.Series) -> pd.Series | None:
     else:
         readings = [text]
     dates = [
-        # Without the pattern, pandas would take a stray 2024, or "now", for a date.
+        # pandas would take a stray 2024, or "now", for a date.
         pd.to_datetime(
-            cells.where(cells.str.fullmatch(_YEAR_FIRST)),
+            cells.where(cells.str.len() >= len("2024-1-1")),
             format="ISO8601",
             errors="coerce",
             utc=True,
@@ -50,12 +50,13 @@ def read_dates(text: pd.Series) -> pd.Series | None:
 
 
 def read_durations(text: pd.Series) -> pd.Series:
-    """The durations, with NaT for other cells. 3:15 is in hours, and 3:15.2 in minutes."""
+    """The durations, with NaT for other cells. 3:15 is in minutes if other cells show that."""
     text = text.astype("string")
     text = text.where(text.str.fullmatch(DURATION))
-    if text.str.fullmatch(r"-?[0-9]+:[0-9]{2}[.,].*").any() or has_two_parts(text):
+    short = r"^(-?)([0-9]+:[0-9]{2}(?:[.,][0-9]+)?)$"
+    if text.str.match(short).any():
         whole = r"\1\2:00" if has_two_parts(text) else r"\g<1>0:\2"
-        text = text.str.replace(r"^(-?)([0-9]+:[0-9]{2}(?:[.,][0-9]+)?)$", whole, regex=True)
+        text = text.str.replace(short, whole, regex=True)
     text = text.str.replace(r"(:[0-9]{2}),", r"\1.", regex=True)
     return pd.to_timedelta(text, errors="coerce")
 
@@ -68,9 +69,11 @@ def has_two_parts(text: pd.Series) -> bool:
 
 def is_clock(name: str, cells: Sequence[str]) -> bool:
     """Whether cells such as 09:15:00 tell the time of day, rather than how long things took."""
+    if ":" not in "".join(cells):
+        return False
     times = [cell.zfill(len(cell) + 3 - cell.find(":")) for cell in cells if is_duration(cell)]
     rises = sum(earlier <= later for earlier, later in pairwise(times))
-    fitting = 2 * len(times) > len(cells) and not _SPAN.search(fold(name))
+    fitting = 2 * len(times) >= len(cells) and not _SPAN.search(fold(name))
     return fitting and rises >= 0.8 * (len(times) - 1)
 
 

@@ -23,13 +23,13 @@ class Column(NamedTuple):
 
 def type_column(text: pd.Series, notation: Notation, numeric: bool) -> Column:
     """`numeric` says that the file's first rows hold mostly numbers here."""
-    filled = text.dropna()
+    filled = text if text.head(SAMPLE_ROWS).notna().all() else text.dropna()
     head = filled.head(SAMPLE_ROWS).tolist()
     if not any(map(_is_present, head)):
-        head = list(islice(filter(_is_present, filled.unique()), SAMPLE_ROWS))
+        head = list(islice(filter(_is_present, text.dropna().unique()), SAMPLE_ROWS))
     if not head:
         # A policy may be called None, whereas a metric without cases is NA.
-        named = any(cell.lower() == "none" for cell in filled.unique())
+        named = any(cell.lower() == "none" for cell in text.dropna().unique())
         return Column(as_labels(text) if named else pd.Series(np.nan, text.index))
     present = list(filter(_is_present, head))[:200]
     if 2 * sum(map(times.is_date, present)) > len(present):
