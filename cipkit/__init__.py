@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from cipkit.analysis.one_call import interval
     from cipkit.analysis.planning import sample_size, sample_until
     from cipkit.analysis.result import Interval
+    from cipkit.analysis.run_length import run_until
     from cipkit.analysis.summary import summarize
     from cipkit.evaluation.experiment import replicate
     from cipkit.evaluation.results import Study
@@ -23,6 +24,7 @@ __all__ = [
     "read_series",
     "read_table",
     "replicate",
+    "run_until",
     "sample_size",
     "sample_until",
     "summarize",
