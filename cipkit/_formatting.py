@@ -93,10 +93,12 @@ def _encodes(char: str, encoding: str) -> bool:
     return True
 
 
-def report_html(lines: Sequence[str]) -> str:
-    """A block set off from a notebook's prose, with its first line and any warning in bold."""
+def report_html(lines: Sequence[str], *, heading: bool = True) -> str:
+    """A block set off from a notebook's prose, with its heading and any warning in bold."""
     marked = (
-        f"<b>{plain_html(line)}</b>" if not i or line.startswith("Warning:") else plain_html(line)
+        f"<b>{plain_html(line)}</b>"
+        if (heading and not i) or line.startswith("Warning:")
+        else plain_html(line)
         for i, line in enumerate(lines)
     )
     style = "border-left: 3px solid #0072B2; padding: 0.2em 0.8em; line-height: 1.6"

@@ -36,10 +36,11 @@ def server(tmp_path_factory):
         yield details
 
 
-def first_picture(page):
+def first_picture(page, *, skip=0):
+    """A form has a place for a picture too, which stays empty."""
     run_all(page)
     assert page.locator("[data-mime-type$='stderr'], .jupyter-widgets-error-widget").count() == 0
-    image = page.locator("img.widget-image").first
+    image = page.locator("img.widget-image").nth(skip)
     return image, wait_until(lambda: pixels(image), "the first picture")
 
 
@@ -153,11 +154,40 @@ def test_an_uploaded_file_is_analysed(server, tmp_path):
     path.write_text(f"Nr;<i>Größe</i>\r\n{rows}", "utf-16", newline="")
     assert path.stat().st_size > 15e6
     with lab_page(server, "07_your_own_data.ipynb") as page:
-        image, before = first_picture(page)
+        image, before = first_picture(page, skip=1)
         with page.expect_file_chooser() as chooser:
             page.locator(".widget-upload").click()
         chooser.value.set_files(path)
-        page.get_by_text("The file has several numeric columns").wait_for()
-        page.locator(".widget-dropdown select").first.select_option(label="<i>Größe</i>")
-        page.get_by_text("<i>Größe</i>: 73.5").wait_for()
+        result = page.locator(".cipkit-result").first
+        result.get_by_text("Proposed from the file: value '<i>Größe</i>'").wait_for()
+        result.get_by_text("73.5").first.wait_for()
         wait_for_change(image, before)
+
+
+def test_the_form_keeps_the_users_analysis(server):
+    """Through a second run of its cell, Run All in a new kernel, and an export."""
+    folder = Path(server["root_dir"]) / "mine"
+    copy_course(folder)
+    path = folder / "07_your_own_data.ipynb"
+    notebook = nbformat.read(path, 4)
+    last = next(i for i, cell in enumerate(notebook.cells) if cell.source.startswith("stricter"))
+    del notebook.cells[last + 1 :]
+    nbformat.write(notebook, path)
+    with lab_page(server, f"mine/{path.name}") as page:
+        image, sample = first_picture(page, skip=1)
+        page.locator(".jp-CodeCell .jp-InputPrompt").nth(1).click()
+        command(page, "notebook:run-cell")
+        with page.expect_file_chooser() as chooser:
+            page.locator(".widget-upload").click()
+        chooser.value.set_files(Path(__file__).parent / "cases" / "scenarios_pooled.csv")
+        page.locator(".cipkit-result").first.get_by_text("6.307").wait_for()
+        wait_for_change(image, sample)
+        mine = pixels(image)
+
+    with lab_page(server, f"mine/{path.name}") as page:
+        assert first_picture(page, skip=1)[1] == mine
+        page.locator(".jp-CodeCell").last.get_by_text("6.31").wait_for()
+        command(page, "docmanager:save")
+    html = HTMLExporter().from_filename(str(path))[0]
+    assert "6.307" in html
+    assert "two and a nurse</td>" not in html

@@ -73,7 +73,7 @@ def test_the_code_repeats_the_analysis():
 
 def test_a_new_form_comes_back_to_the_users_analysis_until_it_is_reset():
     form = with_case("scenarios_pooled.csv")
-    choose(form, replication=None, level=0.8, baseline="2")
+    choose(form, replication="", level=0.8, baseline="2")
     again = new_form()
     assert repr(again) == repr(form)
     assert again.analysis.comparison.baseline == 2

@@ -183,6 +183,6 @@ def _plain(value: Any) -> Any:
         return {str(name): _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    if isinstance(value, float) or value is pd.NA:
-        return value if value is not pd.NA and math.isfinite(value) else None
-    return value if isinstance(value, str | int | None) else str(value)
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)

@@ -165,7 +165,7 @@ class Summary(Report):
 
     def _repr_html_(self) -> str:
         table = table_html(self._shown_table().set_axis([""] * min(len(self.rows), _MOST_ROWS)))
-        return report_html([self._heading()]) + table + report_html(["", *self._below()])
+        return report_html([self._heading()]) + table + report_html(self._below(), heading=False)
 
 
 def summarize(

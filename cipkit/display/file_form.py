@@ -36,6 +36,7 @@ class FileForm(Followed):
         controls = widgets.VBox([*map(control_row, shown), ambiguous])
         self.panel = Panel(controls)
         self.message = self.panel.message
+        self.message.add_class("jp-RenderedHTMLCommon")  # which styles tables
         self.widget = widgets.VBox([controls, self.message])
 
     def _receive(self, files: list[tuple[str, bytes]]) -> None:

@@ -27,9 +27,10 @@ from cipkit.display.memory import Memory
 from cipkit.procedures import Quantile
 from cipkit.reading import read_table
 
-_ROLES = {"by": (), "replication": None, "time": None, "weighted": False}
+_ROLES = {"by": (), "replication": "", "time": "", "weighted": False}
+_NONE = ("(none)", "")  # a menu would show None as a blank
 _METHOD = ("procedure", "warmup", "level")
-_UNSET = (None, "", (), [], "raise")
+_UNSET: tuple[Any, ...] = (None, "", (), [], "raise")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ class TableForm(FileForm):
         self._files, self._waiting = state["files"], dict(state.get("boxes", {}))
         self._proposal: dict[str, Any] = state.get("proposal", {})
         self._is_sample = state == self._sample
-        self._proposed_for: str | None = None
+        self._proposed_for = ""
         with self._quietly():
             self.path.value = self._files[0] if len(self._files) == 1 else ""
             for name, box in self.boxes.items():
@@ -145,7 +146,7 @@ class TableForm(FileForm):
         with self._quietly():
             self._offer(table)
         column, options = self.boxes["column"].value, self._options(table)
-        if column is None:
+        if not column:
             raise ValueError("Pick the column to average, as column=.")
         summary = summarize(table, column, **options)
         files = self._files[0] if len(self._files) == 1 else self._files
@@ -191,12 +192,12 @@ class TableForm(FileForm):
         self._fill(given)
         self._waiting = {"baseline": given["baseline"]} if "baseline" in given else {}
         column = self.boxes["column"]
-        proposed = {"column": propose_value(table)} if column.value is None else {}
+        proposed = {"column": propose_value(table)} if not column.value else {}
         self._fill(proposed)
         roles = {role: self.boxes[role].value or blank for role, blank in _ROLES.items()}
         last = {role: _tupled(self._proposal.get(role, blank)) for role, blank in _ROLES.items()}
         chosen = roles != last or given.keys() & _ROLES.keys()
-        if not chosen and column.value not in (None, self._proposed_for):
+        if not chosen and column.value not in ("", self._proposed_for):
             self._proposal = proposed | propose_roles(table, column.value)
             self._fill(_ROLES | self._proposal)
         self._proposed_for = column.value
@@ -214,7 +215,7 @@ class TableForm(FileForm):
 
     def _options(self, table: pd.DataFrame) -> dict[str, Any]:
         value = {name: box.value for name, box in self.boxes.items()}
-        by = [name for name in value["by"] if name is not None]
+        by = [name for name in value["by"] if name]
         conditions = filter(str.strip, value["where"].split(";"))
         quantile = _number(value["quantile"])
         options = {
@@ -238,17 +239,17 @@ class TableForm(FileForm):
             self._fill(self._waiting)
             self._waiting = {}
         choice = {name: self.boxes[name].value for name in ("best", "baseline", "paired")}
-        return {name: value for name, value in choice.items() if value is not None}
+        return {name: value for name, value in choice.items() if value not in _UNSET}
 
 
 def _boxes() -> list[dict[str, Any]]:
-    def menu(label: str, options: Any = (("(none)", None),), width: str = "auto") -> Any:
+    def menu(label: str, options: Any = (_NONE,), width: str = "auto") -> Any:
         return widgets.Dropdown(
             options=options, description=label, style=LABEL_STYLE, layout={"width": width}
         )
 
     groups = widgets.SelectMultiple(
-        options=[("(none)", None)], description="groups", rows=4, style=LABEL_STYLE
+        options=[_NONE], description="groups", rows=4, style=LABEL_STYLE
     )
     weighted = widgets.Checkbox(description="weighted", indent=False, layout={"width": "auto"})
     return [
@@ -263,13 +264,15 @@ def _boxes() -> list[dict[str, Any]]:
             "where": text_box("only rows with", hint="node=1; class=A", width="20em"),
             "missing": menu("missing", [("raise", "raise"), ("drop", "drop")]),
             "warmup": text_box("warm-up", hint="a count, or auto"),
-            "quantile": text_box("quantile", hint="none: the mean"),
         },
         {
+            "quantile": text_box("quantile", hint="none: the mean"),
             "level": slider("η", [0.8, 0.9, 0.95, 0.99], 0.95),
-            "best": menu("best", [("(none)", None), ("min", "min"), ("max", "max")]),
+        },
+        {
+            "best": menu("best", [_NONE, ("min", "min"), ("max", "max")]),
             "baseline": menu("baseline"),
-            "paired": menu("paired", [("by the labels", None), ("True", True), ("False", False)]),
+            "paired": menu("paired", [("by the labels", ""), ("True", True), ("False", False)]),
         },
     ]
 
@@ -278,11 +281,11 @@ def _list(box: Any, options: list[tuple[str, Any]]) -> None:
     """Offer these, and keep the present choice if it is among them."""
     if list(box.options[1:]) != options:
         before, values = box.value, [value for _, value in options]
-        box.options = [("(none)", None), *options]
+        box.options = [_NONE, *options]
         if isinstance(before, tuple):
             box.value = [one for one in before if one in values]
         else:
-            box.index = values.index(before) + 1 if before in values else 0
+            box.value = before if before in values else ""
 
 
 def _number(text: str) -> Any:
