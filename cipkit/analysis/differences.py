@@ -84,17 +84,14 @@ def difference(
         )
         return replace(_fitted(first, second, found), gain=_gain(*errors), warnings=found.warnings)
     if by_t and a is not None and b is not None:
-        found = _student(first, second, "Welch's t", a, b)
-        if all(_hardly_varies(numbers) for numbers in (a, b)):
-            return replace(found, warnings=(_BOTH_FLAT,))
-        return found
+        flat = _hardly_varies(a) and _hardly_varies(b)
+        return replace(_student(first, second, "Welch's t", a, b), warnings=(_BOTH_FLAT,) * flat)
     return _combined(first, second, first.found, second.found)
 
 
 def _hardly_varies(numbers: Floats) -> bool:
-    return np.count_nonzero(numbers != np.median(numbers)) < min(
-        _FEWEST_DIFFERING, numbers.size // 2
-    )
+    differing = int(np.count_nonzero(numbers != np.median(numbers)))
+    return differing < min(_FEWEST_DIFFERING, numbers.size // 2)
 
 
 def _is_t_on_numbers(scenario: Scenario, procedure: Method | None) -> bool:

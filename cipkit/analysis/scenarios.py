@@ -133,7 +133,7 @@ def _aligned(arrays: Mapping[Any, Any]) -> Mapping[Any, Any]:
 def _rows(name: Any, values: Any) -> pd.DataFrame:
     """From a number for each replication, or from a run for each."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     sized = hasattr(values, "__len__") and getattr(values, "ndim", 1) > 0
     if not sized or isinstance(values, str | Mapping | set) or hasattr(values, "columns"):
         raise TypeError(

@@ -1,5 +1,6 @@
 """Worker processes, and the packing of work for them."""
 
+import atexit
 import io
 import os
 import pickle
@@ -16,6 +17,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _IDLE_SECONDS = 300
 _UNCHANGING = {"cipkit", "numpy", "scipy", "builtins", "copyreg", "functools", "cloudpickle"}
 _kept: dict[tuple[int, int], Any] = {}  # a pool, under its owner's process id and its size
+atexit.register(_kept.clear)  # while loky, which tidies up after a pool, is still whole
 
 
 class Parcel:
