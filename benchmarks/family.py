@@ -1,7 +1,7 @@
 """Processes other than the testbed's, in three families.
 
-`Auto` was fitted on `DEVELOPMENT`, with results on `MONITORED` in view between rounds. `FRESH`
-was written afterwards. If its results ever guide a change, it joins `MONITORED`.
+Constants are fitted on `DEVELOPMENT`. Results on `MONITORED` were in view while `Auto` was fitted.
+`FRESH` was written afterwards. If its results ever guide a change, it joins `MONITORED`.
 """
 
 from collections.abc import Callable, Iterator
@@ -169,7 +169,6 @@ MONITORED: dict[str, tuple[Process, float]] = {
     "iid Bernoulli(0.2)": (IID(stats.bernoulli(0.2)), 1),
     "iid beta(5, 1)": (IID(stats.beta(5, 1)), 1),
 }
-HELD_OUT = MONITORED
 FRESH: dict[str, tuple[Process, float]] = {
     "M/D/1, ρ = 0.8": (mg1(0.8, stats.uniform(1, 1e-12)), 45),
     "M/G/1, Lomax(5), ρ = 0.65": (mg1(0.65, stats.lomax(5, scale=4)), 35),

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from family import DEVELOPMENT, HELD_OUT, Rng
+from family import DEVELOPMENT, FRESH, Rng
 from scipy import signal, stats
 from starts import ar_from, biased, queue_from
 from timing import best_times
@@ -97,14 +97,20 @@ SUITES: dict[str, dict[str, Callable[[], Case]]] = {
         "AR(1), φ = 0.995, from 0": lambda: Case(slow_climb, 100.0, 200.0**2, 2.0, True),
         "iid exponential": lambda: Case(lambda rng: rng.standard_exponential, 1.0, 1.0, 0.05, True),
     },
-    "development": family(DEVELOPMENT),
+    "development": {
+        **family(DEVELOPMENT),
+        "M/M/1, ρ = 0.87, 20%": lambda: empty_queue(0.87, 0.2),
+        "M/M/1, ρ = 0.87, 50%": lambda: empty_queue(0.87, 0.5),
+        "M/M/1, ρ = 0.87, ±1": lambda: empty_queue(0.87, 0.15, relative=False),
+        "M/M/1, ρ = 0.92, ±2": lambda: empty_queue(0.92, 0.174, relative=False),
+    },
     "held-out": {
-        **family(HELD_OUT),
+        **family(FRESH),
         **family(
             {
                 "AR(1), φ = 0.9, mean −20, from 20": (ar_from(40, 0.9, -20), 19),
                 "M/M/1, ρ = 0.6, first delay 100": (queue_from(100, 0.6), 18),
-                "AR(3), fading bias": (biased(HELD_OUT["AR(3)"][0], lambda t: 4 * 0.99**t), 16),
+                "weekly AR, bias": (biased(FRESH["weekly AR"][0], lambda t: 4 * 0.99**t), 14),
             }
         ),
         "M/M/1, ρ = 0.8, ±0.6": lambda: empty_queue(0.8, 0.15, relative=False),

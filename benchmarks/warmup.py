@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from family import DEVELOPMENT, HELD_OUT, Rng, unit_ar
+from family import DEVELOPMENT, FRESH, Rng, unit_ar
 from scipy import stats
 from starts import ar_from, biased, queue_from
 
@@ -109,7 +109,7 @@ def development() -> dict[str, Case]:
 def held_out() -> dict[str, Case]:
     """Each process in turn is steady, or gets the next of the shapes."""
     cases, shapes = {}, ["steady", *SHAPES]
-    for index, (name, (process, time)) in enumerate(HELD_OUT.items()):
+    for index, (name, (process, time)) in enumerate(FRESH.items()):
         shape, n = shapes[index % len(shapes)], max(200, round(50 * time))
         steady = shape == "steady"
         cases[f"{name}, {shape}"] = one_run(process, n) if steady else with_bias(process, n, shape)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from cipkit._arrays import Floats
 from cipkit.analysis.diagnostics import unsettled
 from cipkit.analysis.stream import BlockSums
 from cipkit.analysis.warmup import blocks_to_delete
@@ -23,9 +24,10 @@ _MOST_SHIFT = 0.5  # half-widths
 _SPREAD_POWER = 2  # a busy queue's standard error grows as the square of its mean
 
 # Fitted on the development cases of benchmarks/stopping.py, and rounded.
-_MARGIN = 1.05
-_RELATIVE_RELIEF = 0.5
-_MOST_LEAN = 0.09
+_AUTO_SAY = 0.95
+_RELATIVE_RELIEF = 0.75
+_MOST_LEAN = 0.11
+_MOST_TIGHTENING = 0.7
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Target:
 class Look:
     """The run so far, less its warm-up, held against the target.
 
+    `error` is the larger of two standard errors, both on the normal quantile's scale: a run stops
+    when its error happens to look small, and two seldom do so together.
     `lean` is the standard error over the room below the mean, less the same for the room above.
     It is positive for output with a floor and rare peaks, whose calm stretches look too precise.
     """
@@ -58,9 +62,14 @@ class Look:
         self.fit = Auto().fit(batches)
         below, above = batches.mean() - batches.min(), batches.max() - batches.mean()
         self.flat = not (below > 0 and above > 0)
-        self.error = 0.0 if self.flat else float(self.fit.standard_error)
-        self.lean = 0.0 if self.flat else float(self.error / below - self.error / above)
-        self.t = -float(special.stdtrit(self.fit.df, (1 - target.level) / 2))
+        self.z = -float(special.ndtri((1 - target.level) / 2))
+        self.error, self.lean, self.effective_n = 0.0, 0.0, math.nan
+        if not self.flat:
+            t = -special.stdtrit(self.fit.df, (1 - target.level) / 2)
+            by_waves = _AUTO_SAY * t / self.z * self.fit.standard_error
+            self.error = float(max(by_waves, self.fit.std * _lag_one_error(self.fit.outline)))
+            self.lean = float(self.error / below - self.error / above)
+            self.effective_n = float(self.fit.std / self.error) ** 2
         self.wanted = target.half_width + target.relative * abs(self.estimate)
 
     @property
@@ -70,23 +79,22 @@ class Look:
         if self.target.relative and np.sign(self.lean) * self.estimate > 0:
             # A relative target shrinks in a calm stretch too, which is part of the cure.
             growth = max(growth - _RELATIVE_RELIEF * self.error / abs(self.estimate), 0)
-        return self.t * growth
+        return self.z * growth
 
     @property
     def half_width(self) -> float:
-        return _MARGIN * self.t * self.error * (1 + self.stretch)
+        return self.z * self.error * (1 + self.stretch)
 
     @property
     def shortfall(self) -> float:
         """By what factor the standard error must yet fall."""
         if self.flat or self.near_zero or not self.wanted:
             return math.inf
-        return max(
-            self.half_width / self.wanted,
-            abs(self.lean) / _MOST_LEAN,
-            math.sqrt(_FEWEST_EFFECTIVE / self.fit.effective_n),
-            math.sqrt(FEWEST_VALUES / self.drawn),
-        )
+        precision = self.half_width / self.wanted
+        doubt = max(abs(self.lean) / _MOST_LEAN, math.sqrt(_FEWEST_EFFECTIVE / self.effective_n))
+        # A target that is met with ease is no protection against a calm stretch.
+        doubt /= min(max(precision, _MOST_TIGHTENING), 1)
+        return max(precision, doubt, math.sqrt(FEWEST_VALUES / self.drawn))
 
     @property
     def near_zero(self) -> bool:
@@ -103,7 +111,7 @@ class Look:
     @property
     def hopeless(self) -> bool:
         """Whether a run that is already long should be given up."""
-        if self.fit.effective_n < _FEWEST_EFFECTIVE:
+        if self.effective_n < _FEWEST_EFFECTIVE:
             return self.drifts
         return self.flat or self.near_zero
 
@@ -134,10 +142,10 @@ class Look:
             )
         if self.drawn < FEWEST_VALUES:
             return f"The rule needs at least {FEWEST_VALUES} values to judge a run."
-        if self.fit.effective_n < _FEWEST_EFFECTIVE:
+        if self.effective_n < _FEWEST_EFFECTIVE:
             return (
                 "The run is too short for its correlation, or the model is unstable: it is worth "
-                f"about {self.fit.effective_n:.0f} independent values, so the interval may miss "
+                f"about {self.effective_n:.0f} independent values, so the interval may miss "
                 "more often than its level says."
             )
         if self.near_zero:
@@ -149,3 +157,13 @@ class Look:
             )
         needed = self.drawn * min(self.shortfall, 1e50) ** 2
         return f"The target needs about {float(f'{needed:.2g}'):,.12g} values in all."
+
+
+def _lag_one_error(z: Floats) -> float:
+    """The standard error of the mean of standardised values, if they follow an AR(1) model.
+
+    It misses a faint slow component, which `Auto` finds, but it varies much less.
+    """
+    lag_one = max(float(z[1:] @ z[:-1] / (z @ z)), -0.5)
+    lag_one = min(lag_one + (1 + 3 * lag_one) / z.size, 0.99)  # the estimate's bias is known
+    return math.sqrt((1 + lag_one) / (1 - lag_one) / (z.size - 1))

@@ -93,12 +93,13 @@ def has_padding(block: Bytes, delimiter: str) -> bool:
 
 def _pack(mask: Mask) -> Bits:
     packed = np.packbits(mask, bitorder="little")
-    return np.frombuffer(np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).data, "<u8")
+    return np.concatenate([packed, np.zeros(-len(packed) % 8, np.uint8)]).view("<u8")
 
 
 def _next(bits: Bits, first: int = 0) -> Bits:
     """The bytes that follow the marked ones, and the first byte if `first` is 1."""
-    return (bits << 1) | np.concatenate([np.array([first], np.uint64), bits[:-1] >> 63])
+    carried = np.concatenate([np.array([first], np.uint64), bits[:-1] >> 63])
+    return np.asarray((bits << 1) | carried)
 
 
 def _between(quotes: Bits) -> Bits:
