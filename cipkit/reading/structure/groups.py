@@ -54,16 +54,16 @@ def _may_be_label(sample: Sample, name: Any, codes: Codes) -> bool:
         return True
     sizes = np.bincount(codes)
     in_blocks = np.count_nonzero(np.diff(codes)) < 2 * levels
-    designed = in_blocks or sizes.min() > 0.8 * sizes.max()
+    balanced = sizes.min() > 0.8 * sizes.max()
     if kind in "mM" or (name in sample.numbers and CLOCK.search(words)):
         return bool(in_blocks and levels <= 5 and kind not in "mM")
     measured = COUNT.search(words) or (levels > 5 and not LABEL.search(words))
-    if kind in "biuf" and measured and not designed:
+    if kind in "biuf" and measured and not (in_blocks or balanced):
         return False
     is_flag = {str(label).lower() for label in sample.table[name].unique()[:3]} <= _FLAGS
     # Among few distinct values, groups that do not overlap look like a threshold too.
     can_tell = is_flag or np.unique(sample.values).size >= 50
-    return bool(in_blocks or not (can_tell and _is_threshold(sample.values, codes)))
+    return bool((in_blocks and balanced) or not (can_tell and _is_threshold(sample.values, codes)))
 
 
 def _is_threshold(values: Floats, codes: Codes) -> bool:
