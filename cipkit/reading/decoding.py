@@ -23,12 +23,12 @@ _SAMPLE_BYTES = 1 << 16
 
 def to_utf8(content: bytes | str, encoding: str | None, name: str | None) -> tuple[bytes, bool]:
     """The text, and whether its code page is a guess. A column's `name` helps the guess."""
-    guessed = False
+    guessed, is_ascii = False, content.isascii()
     if isinstance(content, bytes):
         encoding = encoding or _wide_encoding(content)
         if encoding:
             content = _decode(content, encoding)
-        elif not _is_utf8(content):
+        elif not (is_ascii or _is_utf8(content)):
             content = content.removeprefix(codecs.BOM_UTF8)
             content = content.decode(_guess_code_page(content, name), errors="replace")
             guessed = True
@@ -38,7 +38,7 @@ def to_utf8(content: bytes | str, encoding: str | None, name: str | None) -> tup
         raise ValueError("The file is not text, xlsx, npy or Parquet. Save the numbers as CSV.")
     if b"\r" in data:
         data = _plain_newlines(data)
-    if not data.isascii():  # files that were joined keep their marks inside
+    if encoding or not is_ascii:  # files that were joined keep their marks inside
         data = data.replace(codecs.BOM_UTF8, b"")
     # pandas would end a cell at a zero byte, and DOS ended a file with Ctrl-Z.
     return data.replace(b"\0", "␀".encode()).removesuffix(b"\x1a"), guessed
@@ -75,11 +75,10 @@ def _decode(content: bytes, encoding: str) -> str:
 
 
 def _is_utf8(content: bytes) -> bool:
-    if not content.isascii():
-        try:
-            content.decode()
-        except UnicodeDecodeError:
-            return False
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return False
     return True
 
 

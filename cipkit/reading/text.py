@@ -24,7 +24,6 @@ from cipkit.reading.scanning import Scan, has_padding, scan
 T = TypeVar("T")
 
 BLOCK_BYTES = 1 << 21
-_BLOCK_CELLS = 500_000  # pandas would split more, and warn if the parts differed in type
 _MOST_THREADS = 4
 _LINE_BYTES = 1 << 20
 
@@ -167,7 +166,7 @@ class TextBody(Body):
         self._grid, self._data, self._width = grid, data, width
         cuts = [offset]
         while cuts[-1] < len(data):
-            cuts.append(data.find(b"\n", cuts[-1] + BLOCK_BYTES // 4) + 1 or len(data))
+            cuts.append(data.find(b"\n", cuts[-1] + BLOCK_BYTES) + 1 or len(data))
 
         def scan_block(begin: int, end: int) -> Scan:
             block = np.frombuffer(data, np.uint8, end - begin, begin)
@@ -205,7 +204,7 @@ class TextBody(Body):
         at = take(self._at, rows)
         count = -(-int(self._offsets[at[-1] + 1] - self._offsets[at[0]]) // BLOCK_BYTES)
         # pandas has a cost for each column of each block, so a wide table takes larger ones.
-        count = max(count // (1 + self._width // 50), 1 + len(at) * self._width // _BLOCK_CELLS)
+        count = max(count // (1 + self._width // 50), 1)
         options = {
             "usecols": [*numeric, *text],
             "na_values": dict.fromkeys(numeric, _MISSING) | {i: [""] for i in text},
@@ -214,13 +213,16 @@ class TextBody(Body):
         jobs = [(part, text, options) for part in np.array_split(at, min(count, len(at)))]
         frames = _in_threads(self._read_block, jobs)
         columns = {i: pd.concat([frame[i] for frame in frames], ignore_index=True) for i in text}
-        for i in numeric:
+
+        def join(i: int) -> None:
             pieces = [frame[i].to_numpy() for frame in frames]
             kinds = {piece.dtype.kind for piece in pieces}
             if kinds <= {"i", "f"} or kinds in ({"b"}, {"u"}):
                 values = np.concatenate(pieces)
                 if "f" not in kinds or _is_plain(values, self._grid.sample, i):
                     columns[i] = pd.Series(values, copy=False)
+
+        _in_threads(join, [(i,) for i in numeric])
         if unread := [i for i in numeric if i not in columns]:
             columns |= self.read(rows, [], unread, decimal)
         return columns
@@ -239,6 +241,7 @@ class TextBody(Body):
                 index_col=False,
                 keep_default_na=False,
                 skip_blank_lines=False,
+                low_memory=False,
                 skipinitialspace=padded,
                 **options | more | _EXACT,
             )
