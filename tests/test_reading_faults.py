@@ -392,3 +392,9 @@ def test_either_block_of_a_log():
 @pytest.mark.parametrize("first", ["{i}", "run{i}"])
 def test_a_series_in_one_cell(cell, first):
     assert "whole series" in refusal("run,values\n" + rows(first + ",{x}", [cell] * 2), "values")
+
+
+def test_a_dash_is_a_unit_where_the_other_columns_have_none():
+    table = read_table(b"place,kind,queue\n,,-\nA,x,1.5\nB,y,2.5\nA,y,3.5\n")
+    assert table.queue.tolist() == [1.5, 2.5, 3.5]
+    assert "as units" in table.attrs["notes"][0]

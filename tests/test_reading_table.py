@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import sys
+import warnings
 import zipfile
 
 import numpy as np
@@ -254,12 +255,13 @@ CELLS = {
     st.sampled_from(",;\t"),
     st.integers(1, 7),
 )
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_column_order_and_splitting_into_files_change_nothing(rows, orders, mark, cut):
     frame, cut = pd.DataFrame(rows)[list(CELLS)], min(cut, len(rows) - 1)
     parts = [frame, frame[:cut][orders[0]], frame[cut:][orders[1]]]
     whole, *files = (part.to_csv(index=False, sep=mark).encode() for part in parts)
-    for table in (read_table(whole), read_table(files)):
+    with warnings.catch_warnings(action="ignore"):  # a last row may look like a summary
+        tables = read_table(whole), read_table(files)
+    for table in tables:
         assert_frame_equal(table[list(CELLS)], frame, check_exact=True)
     assert table.file.tolist() == ["file 1"] * cut + ["file 2"] * (len(rows) - cut)
 

@@ -306,3 +306,12 @@ def test_the_picture_shows_the_replications():
     means = TABLE.groupby(["scenario", "rep"]).wait.mean()
     assert sorted(ax.lines[0].get_xdata()) == pytest.approx(sorted(means))
     assert [label.get_text() for label in ax.get_yticklabels()] == ["old", "new"]
+
+
+@pytest.mark.parametrize("twin", ["north gate", "North\xa0Gate", "North Gate "])
+def test_labels_that_look_alike_are_warned_of(twin):
+    table = pd.DataFrame({"place": ["North Gate", twin, "a", "A"] * 30, "y": np.arange(120) % 7})
+    summary = ck.summarize(table, "y", by="place")
+    assert len(summary.table) == 4
+    [warning] = [text for text in summary.warnings if "look alike" in text]
+    assert ascii(twin) in warning

@@ -1,5 +1,6 @@
 """The door for tables: from rows in any order to the runs of each group."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
@@ -95,9 +96,23 @@ def as_experiment(
         others = table.drop(columns=[other for other in outputs if other != name])
         warnings += ignored_structure(others, name, given | rest)
     groups = [runs for row in zip(*columns, strict=True) for runs in row]
+    warnings += _lookalikes(by, groups)
     if not any(groups):
         raise ValueError(" ".join(["No values are left.", *groups[0].warnings]))
     return Experiment(groups, by, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
+
+
+def _lookalikes(by: list[Any], groups: list[Runs]) -> Iterator[str]:
+    """A label that was typed in two ways splits its group."""
+    for name in by:
+        seen: dict[str, str] = {}
+        for label in (runs.group[name] for runs in groups if isinstance(runs.group[name], str)):
+            plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+            if len(plain) > 1 and (first := seen.setdefault(plain, label)) != label:
+                yield (
+                    f"{first!a:.60} and {label!a:.60} in {shown(str(name))} look alike, and count "
+                    "as two groups. If they are one, write them the same way."
+                )
 
 
 def _only_output(table: pd.DataFrame, taken: list[Any]) -> Any:

@@ -331,7 +331,7 @@ def _is_subheading(row: Row, header: Row, below: Sequence[Row]) -> bool:
     if cells := [cell for cell in row.cells if cell not in ("", "-")]:
         return all(_UNIT.fullmatch(cell) or _RULE.fullmatch(cell) for cell in cells)
     if len(row.cells) > 1:
-        return row.cells.count("-") > 1
+        return row.cells.count("-") > 1 or (row.cells[0] == "" and "-" in row.cells)
     # A lone dash is the unit of a pure number, and otherwise a missing value.
     values = [other.cell(0) for other in below]
     shares = all(re.fullmatch(r"0?[.,]\d+|[01]|1[.,]0+", value) for value in values)
