@@ -1,7 +1,6 @@
 """A copy of each notebook runs under strict nbval, with its exercises and explorers tried."""
 
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -52,9 +51,6 @@ def test_notebook_reproduces_its_outputs(path, tmp_path):
     notebook.cells.append(unchecked_cell(f"{walk}\nwalk_all({explorers})"))
     for cells in exercises(notebook):
         notebook.cells.insert(notebook.cells.index(cells.starter), exercise_trial(cells))
-    for solution in [] if exercises(notebook) else solutions(notebook):
-        blocks = re.findall(r"```python\n(.*?)```", solution, flags=re.DOTALL)
-        notebook.cells.append(unchecked_cell("\n".join(blocks)))
     copy_course(copy := tmp_path / "course")
     nbformat.write(notebook, copy / path.name)
 
@@ -78,8 +74,6 @@ def test_notebook_reproduces_its_outputs(path, tmp_path):
 def test_notebook_follows_the_convention_for_exercises(path):
     notebook = nbformat.read(path, as_version=4)
     found = exercises(notebook)
-    if not found:
-        pytest.skip("not converted yet")
     assert len(solutions(notebook)) == len(found) == len({cells.name for cells in found}) >= 3
     imported = f"from cipkit.exercises import {path.stem[3:]} as check"
     assert any(imported in cell.source for cell in notebook.cells)
@@ -96,8 +90,6 @@ def test_notebook_follows_the_convention_for_exercises(path):
 @each_notebook
 def test_notebook_folds_its_answers(path):
     notebook = nbformat.read(path, as_version=4)
-    if not exercises(notebook):
-        pytest.skip("not converted yet")
     order = ""
     for cell in notebook.cells:
         if tags(cell) & FOLDED:
