@@ -48,6 +48,7 @@ class Redraw(NamedTuple):
     function: str
     seconds: float
     ratio: float
+    sliders: bool
 
 
 def one_line_figure(width: int, height: int) -> None:
@@ -57,7 +58,7 @@ def one_line_figure(width: int, height: int) -> None:
 
 
 def measure() -> None:
-    """Print, for each explorer in this process, its text, function, time and ratio as JSON."""
+    """Print, for each explorer in this process, its text and the fields of `Redraw` as JSON."""
     rows = []
     for explorer in [item for item in gc.get_objects() if type(item) is Explorer]:
         height, width, _ = imread(BytesIO(explorer.image.value)).shape
@@ -66,7 +67,8 @@ def measure() -> None:
         if explorer.error is not None:
             raise explorer.error
         seconds = times["redraw"]
-        rows.append([repr(explorer), explorer.draw.__name__, seconds, seconds / times["plain"]])
+        ratio, sliders = seconds / times["plain"], bool(explorer.controls)
+        rows.append([repr(explorer), explorer.draw.__name__, seconds, ratio, sliders])
     print(json.dumps(rows))
 
 
@@ -129,11 +131,11 @@ def main() -> None:
                 )
         if not found:
             raise SystemExit("These notebooks hold no explorer.")
-        slowest = max(found, key=lambda redraw: redraw.seconds)
+        slowest = max((redraw for redraw in found if redraw.sliders), key=lambda one: one.seconds)
         latency = browser_latency(slowest, Path(folder) / "home")
         print(
-            f"\nThe slowest is `{slowest.function}` in {slowest.notebook.stem}. In Chromium a new "
-            f"picture follows a key press on its slider by {latency:.0f} ms (median)."
+            f"\nThe slowest with sliders is `{slowest.function}` in {slowest.notebook.stem}. In "
+            f"Chromium a new picture follows a key press by {latency:.0f} ms (median)."
         )
 
 

@@ -106,6 +106,9 @@ def test_notebook_is_committed_with_plain_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))
+    for cell in notebook.cells:
+        if "viz.Explorer(" in cell.source:
+            assert "image/png" in cell.outputs[-1].data, "an explorer's picture must be saved"
     for output in outputs(notebook):
         assert output.output_type != "error"
         assert output.get("name") != "stderr"

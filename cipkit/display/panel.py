@@ -52,7 +52,7 @@ class Panel:
         self._result = widgets.VBox([self.message, self.image], layout=start | {"display": "none"})
         self._result.add_class("cipkit-result")
         self._view = widgets.VBox([controls, self.status, self._result]).add_class("cipkit-live")
-        self._outputs: list[dict[str, Any]] = []
+        self._outputs: list[tuple[dict[str, str], dict[str, Any]]] = []  # data and metadata
         self._handles: list[list[Any]] = []
         self._timer: asyncio.TimerHandle | None = None
 
@@ -91,18 +91,18 @@ class Panel:
 
     def display(self) -> None:
         view = self._view._repr_mimebundle_()[_WIDGET_VIEW]
-        display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)  # type: ignore[no-untyped-call]
-        handles = [display(**output, display_id=True) for output in self._outputs]  # type: ignore[no-untyped-call]
+        display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)
+        handles = [
+            display(data, metadata=metadata, raw=True, display_id=True)
+            for data, metadata in self._outputs
+        ]
         if all(handles):  # there are none outside IPython
             self._handles.append(handles)
 
     def _publish(self, data: dict[str, str], metadata: dict[str, Any], settings: str) -> None:
         text = f"{settings}. {_HINT}" if settings else _HINT
         html = f'{_STYLE}<p class="cipkit-note"><i>{plain_html(text)}</i></p>'
-        self._outputs = [
-            {"obj": {"text/plain": text, "text/html": html}, "raw": True},
-            {"obj": data, "metadata": metadata, "raw": True},
-        ]
+        self._outputs = [({"text/plain": text, "text/html": html}, {}), (data, metadata)]
         for handles in self._handles:
-            for handle, output in zip(handles, self._outputs, strict=True):
-                handle.update(**output)
+            for handle, (bundle, about) in zip(handles, self._outputs, strict=True):
+                handle.update(bundle, metadata=about, raw=True)
