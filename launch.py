@@ -1,8 +1,9 @@
-"""Set up a local environment, then open JupyterLab, run the tests or rebuild the figures.
+"""Set up a local environment, then open JupyterLab, run the tests or build the site.
 
 python launch.py            open JupyterLab on the notebooks
 python launch.py test       run every test; further arguments go to pytest
 python launch.py figures    re-execute the notebooks, or those named, and rewrite figures/
+python launch.py site       build the static site into site/
 python launch.py install    only set up, with the tools for developers
 """
 
@@ -26,8 +27,11 @@ COMMANDS = {
     "lab": ["-m", "cipkit.course.lab", str(ROOT / "notebooks")],
     "test": ["-m", "pytest", "--numprocesses=2"],
     "figures": [str(ROOT / "tools" / "refresh_notebooks.py")],
+    "site": ["-m", "tools.website"],
     "install": ["-c", ""],
 }
+EVERY_EXTRA = ("dev", "dask", "grading", "parquet", "site")
+EXTRAS = {"test": EVERY_EXTRA, "install": EVERY_EXTRA, "site": ("site",)}
 
 
 def fingerprint() -> str:
@@ -36,10 +40,12 @@ def fingerprint() -> str:
     return hashlib.sha256(b"".join([*requirements, os.fsencode(ROOT)])).hexdigest()
 
 
-def install(extras: str) -> None:
-    installed = STAMP.read_text() if STAMP.exists() and PYTHON.exists() else ""
-    if installed.startswith(fingerprint() + extras):
-        return
+def install(*extras: str) -> None:
+    installed = STAMP.read_text().split() if STAMP.exists() and PYTHON.exists() else []
+    if installed[:1] == [fingerprint()]:
+        if set(extras) <= set(installed):
+            return
+        extras = tuple(sorted({*extras, *installed[1:]}))
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
     if installed:
         STAMP.unlink()
@@ -54,13 +60,14 @@ def install(extras: str) -> None:
         else:
             subprocess.run([PYTHON, "-m", "ensurepip"], capture_output=True)  # it may lack pip
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
-    pip += ["--only-binary=numpy,scipy,pandas,matplotlib", "--editable", f".{extras}"]
+    pip += ["--only-binary=numpy,scipy,pandas,matplotlib", "--editable"]
+    pip += [f".[{','.join(extras)}]" if extras else "."]
     if subprocess.call([*pip, "--constraint", "constraints.txt"], cwd=ROOT):
         # A later Python may have no wheels of the pinned versions.
         print("The pinned versions did not install. Trying the newest ones.", flush=True)
         if subprocess.call(pip, cwd=ROOT):
             sys.exit("The install failed; pip says why above. Run this again to start afresh.")
-    STAMP.write_text(fingerprint() + extras)
+    STAMP.write_text(" ".join([fingerprint(), *extras]))
 
 
 def main(arguments: list[str]) -> int:
@@ -71,7 +78,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (the user's Python may be older)
         sys.exit(f"cipkit needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     try:
-        install("[dev,dask,grading,parquet,site]" if command in ("test", "install") else "")
+        install(*EXTRAS.get(command, ()))
     except KeyboardInterrupt:
         sys.exit("Interrupted. Run this command again to start afresh.")
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])

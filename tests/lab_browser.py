@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-PATIENCE = 300  # seconds; a limit for a hang, not a measure of speed
+PATIENCE = 120  # seconds; a limit for a hang, not a measure of speed
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # so that every cell is in the page
@@ -70,18 +70,24 @@ def lab_server(folder: Path, home: Path):
 
 
 @contextmanager
-def lab_page(server, notebook=None):
-    """A page with `notebook` open and its kernel idle; without one, the page Lab opens first."""
+def chromium_page(width=1400):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page = browser.new_page(viewport={"width": width, "height": 1000})
         page.set_default_timeout(1000 * PATIENCE)
+        yield page
+        browser.close()
+
+
+@contextmanager
+def lab_page(server, notebook=None):
+    """A page with `notebook` open and its kernel idle; without one, the page Lab opens first."""
+    with chromium_page() as page:
         path = f"lab/tree/{notebook}?reset&" if notebook else "?"
         page.goto(f"{server['url']}{path}token={server['token']}")
         page.wait_for_function(_IDLE)
         yield page
         page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
-        browser.close()
 
 
 def command(page, name):

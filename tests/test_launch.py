@@ -36,17 +36,17 @@ def launch(tmp_path, monkeypatch):
 
 
 def test_the_second_start_installs_nothing(launch):
-    launch.install("")
-    launch.install("")
+    launch.install()
+    launch.install()
     assert launch.steps == ["venv", "pinned"]
 
 
 def test_extras_and_new_requirements_go_into_the_same_environment(launch):
-    for extras in ("", "[dev,dask]", ""):
-        launch.install(extras)
+    for extras in ([], ["dev", "site"], [], ["site"]):
+        launch.install(*extras)
     assert launch.steps == ["venv", "pinned", "pinned"]
     (launch.ROOT / "constraints.txt").write_text("numpy==9")
-    launch.install("")
+    launch.install()
     assert launch.steps == ["venv", "pinned", "pinned", "pinned"]
 
 
@@ -57,7 +57,7 @@ def test_an_install_that_was_cut_short_starts_afresh(launch, results):
         launch.main([])
     launch.steps.clear()
     (launch.ENVIRONMENT / "half a package").touch()
-    launch.install("")
+    launch.install()
     assert not (launch.ENVIRONMENT / "half a package").exists()
     assert launch.steps == ["venv", "pinned"]
 
@@ -66,13 +66,19 @@ def test_the_user_s_own_environment_is_kept(launch, monkeypatch):
     monkeypatch.setattr(launch.subprocess, "run", lambda *_, **__: None)
     launch.PYTHON.parent.mkdir(parents=True)
     launch.PYTHON.write_text("mine")
-    launch.install("")
+    launch.install()
     assert (launch.PYTHON.read_text(), launch.steps) == ("mine", ["pinned"])
+
+
+def test_an_extra_does_not_undo_the_others(launch):
+    for extra in ("dev", "site", "dev", "site"):
+        launch.install(extra)
+    assert launch.steps == ["venv", "pinned", "pinned"]
 
 
 def test_without_wheels_for_the_pins_it_takes_the_newest(launch):
     launch.pip_results.append(1)
-    launch.install("")
+    launch.install()
     assert launch.steps == ["venv", "pinned", "newest"]
 
 

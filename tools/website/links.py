@@ -1,0 +1,32 @@
+"""Links and pictures of a built site that lead nowhere."""
+
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+
+class _Page(HTMLParser):
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.anchors: set[str] = {""}
+        self.targets: list[str] = []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.anchors.update(value for name, value in attrs if name == "id" and value)
+        self.targets += [value for name, value in attrs if name in ("href", "src") and value]
+
+
+def broken_links(site: Path) -> list[str]:
+    """Each as "page: target". Other hosts are not asked, so the check needs no network."""
+    pages = {path.resolve(): _Page(path) for path in sorted(site.rglob("*.html"))}
+    broken = []
+    for path, page in pages.items():
+        for target in map(urlsplit, page.targets):
+            if target.scheme or target.netloc:
+                continue
+            file = (path.parent / unquote(target.path)).resolve() if target.path else path
+            anchor = unquote(target.fragment)
+            if not file.is_file() or (file in pages and anchor not in pages[file].anchors):
+                broken.append(f"{path.relative_to(site.resolve())}: {target.geturl()}")
+    return broken
