@@ -93,3 +93,19 @@ def test_the_manual_names_every_procedure_and_process():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     names = [*procedures.__all__, *processes.__all__]
     assert not [name for name in names if not re.search(rf"`{name}\b", manual)]
+
+
+def test_the_lessons_fill_90_minutes_and_name_real_headings():
+    notebooks = {path.name[:2]: path.read_text("utf-8") for path in ROOT.glob("notebooks/*.ipynb")}
+    lessons = (ROOT / "docs/teaching.md").read_text("utf-8").split("\n## ")[1].split("\n### ")[1:]
+    taught = []
+    for lesson in lessons:
+        numbers = re.findall(r"\d\d", lesson.partition(":")[0])
+        taught += numbers
+        minutes = [int(m) for pair in re.findall(r"\| (\d+)–(\d+) \|", lesson) for m in pair]
+        assert [0, *minutes[1::2]] == [*minutes[::2], 90]
+        text = "".join(notebooks[number] for number in numbers).replace('\\"', '"')
+        plain = " ".join(re.sub(r"\*\*.*?\*\*", "", lesson).split())
+        headings = set(re.findall(r"\*(.+?)\*", plain)) - {"New sample", "balanced"}
+        assert not [heading for heading in headings if f"# {heading}" not in text]
+    assert sorted(taught) == sorted(notebooks)
