@@ -3,12 +3,12 @@
 Usage: python benchmarks/calibration.py [PART ...] [--seed N]
 """
 
-import argparse
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from family import DEVELOPMENT, FRESH, MONITORED, Rng, cases, stacks
+from parts import print_table, run_parts
 from scipy import fft, special
 
 import cipkit as ck
@@ -42,10 +42,6 @@ RUNS: dict[str, Callable[[int, Rng], Floats]] = {
     "queue, ρ = 1.2": lambda n, rng: queue(n, rng, 1.2),
     "stationary queue, ρ = 0.8": lambda n, rng: MM1(1.0, 1.25).sample(n, rng=rng),
 }
-
-
-def print_table(title: str, table: pd.DataFrame) -> None:
-    print(f"\n{title}\n{table.to_string()}", flush=True)
 
 
 def score_case(process: Process, n: int, reps: int, rng: Rng) -> pd.DataFrame:
@@ -153,9 +149,4 @@ PARTS: dict[str, Callable[[Rng], None]] = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--seed", type=int, default=2028)
-    options = parser.parse_args()
-    for part in options.parts or PARTS:
-        PARTS[part](np.random.default_rng([options.seed, list(PARTS).index(part)]))
+    run_parts(PARTS, __doc__)

@@ -3,7 +3,6 @@
 Usage: python benchmarks/quantiles.py [PART ...] [--seed N]
 """
 
-import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
@@ -23,6 +22,7 @@ from family import (
     unit_ar,
     wave,
 )
+from parts import print_table, run_parts
 from scipy import stats
 
 import cipkit as ck
@@ -122,10 +122,6 @@ def score_share(case: Case, share: float, reps: int, rng: Rng) -> dict[str, floa
     return score(share, estimate, low, high) | {"no_event": float(np.mean(estimate == 0))}
 
 
-def print_table(title: str, table: pd.DataFrame) -> None:
-    print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
-
-
 def geometric_mean(widths: "pd.Series[float]") -> float:
     return float(np.exp(np.log(widths[np.isfinite(widths) & (widths > 0)]).mean()))
 
@@ -218,9 +214,4 @@ PARTS: dict[str, Callable[[Rng], None]] = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--seed", type=int, default=2028)
-    options = parser.parse_args()
-    for part in options.parts or PARTS:
-        PARTS[part](np.random.default_rng([options.seed, list(PARTS).index(part)]))
+    run_parts(PARTS, __doc__)

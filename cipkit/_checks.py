@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -93,6 +93,12 @@ def as_records(x: Any, fields: Collection[str] = (), name: str = "x") -> Runs:
         )
     checked = {field: as_floats(array[field], f"{name}[{field!r}]") for field in fields or present}
     return records(**checked)
+
+
+def yields_values(source: Any) -> bool:
+    """Iterating over a table or a dict would give its labels, and over text its letters."""
+    labelled = isinstance(source, Mapping | str | bytes) or hasattr(source, "columns")
+    return isinstance(source, Iterable) and not labelled
 
 
 def as_frame(x: Any) -> Any:

@@ -60,7 +60,7 @@ def test_sliders_change_the_picture_and_an_impossible_setting_is_explained(serve
         wait_for_change(image, before)
         n.press("Home")
         m.press("End")
-        page.get_by_text("n=10 cannot fill two batches of size m=100").wait_for()
+        page.get_by_role("alert").get_by_text("n=10 cannot fill two batches").wait_for()
         image.wait_for(state="hidden")
 
 

@@ -6,22 +6,9 @@ import sys
 import pytest
 
 import cipkit as ck
-from cipkit import cli
 from cipkit.course.copying import notebooks_folder
 
 SAMPLE = str(notebooks_folder() / "data" / "help_desk.csv")
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        try:
-            status = cli.main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_gives_the_result_of_the_library(run):

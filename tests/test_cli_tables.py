@@ -7,13 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from test_cli import run  # noqa: F401 (a fixture)
 
 import cipkit as ck
 from cipkit.course.copying import notebooks_folder
 from cipkit.procedures import Quantile
 
-# ruff: noqa: F811
 CASES = Path(__file__).parent / "cases"
 CLINIC = notebooks_folder() / "data" / "clinic.csv"
 TABLE = pd.read_csv(CLINIC)

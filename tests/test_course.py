@@ -3,21 +3,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from cipkit import cli
 from cipkit.course import commands
 from cipkit.course.copying import notebooks_folder
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        try:
-            status = cli.main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def contents(folder):

@@ -10,7 +10,7 @@ from scipy import stats
 
 import cipkit as ck
 from cipkit.procedures import NormalZ
-from cipkit.procedures.shares import fit_share
+from cipkit.procedures.shares import ShareFit
 from cipkit.processes import AR
 
 VALUES = np.random.default_rng(1).exponential(size=3000)
@@ -120,7 +120,8 @@ def test_with_no_event_it_goes_on_until_the_exact_bound_meets_the_target(value):
 def test_a_share_ends_with_the_binomial_interval_of_its_values():
     events = VALUES > 3
     result = ck.sample_until(events, half_width=0.02, level=0.9)
-    assert (result.low, result.high) == pytest.approx(fit_share(events[: result.n]).interval(0.9))
+    fit = ShareFit(estimate=events[: result.n].mean(), trials=result.n, df=np.inf, dependence=0)
+    assert (result.low, result.high) == pytest.approx(fit.interval(0.9))
 
 
 def test_no_event_never_meets_a_relative_target():

@@ -42,6 +42,12 @@ def test_a_queue_is_covered_at_a_modest_cost():
     assert all(r.reached and r.half_width <= 0.15 * r.estimate and not r.warnings for r in results)
 
 
+def test_a_calm_stretch_of_a_busy_queue_does_not_pass_a_loose_target():
+    rng = np.random.default_rng(3)
+    results = [ck.run_until(queue(0.9, rng), half_width=4, level=0.9) for _ in range(200)]
+    assert np.mean([r.low <= 9 <= r.high for r in results]) > 0.9 - 3 * np.sqrt(0.09 / 200)
+
+
 @pytest.mark.parametrize("level", [0.8, 0.99])
 def test_the_level_is_kept(level):
     rng = np.random.default_rng(2)

@@ -1,7 +1,7 @@
 """How many independent values an interval of a given width needs: from a guess, or as they come."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import repeat, starmap
@@ -11,7 +11,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 import scipy
 
-from cipkit._checks import check_count, check_level, check_positive
+from cipkit._checks import check_count, check_level, check_positive, yields_values
 from cipkit._formatting import Report, to_precision
 from cipkit.procedures.shares import UNSEEN_EVENTS
 
@@ -180,7 +180,7 @@ class _RunningMoments:
 
 
 def _share_ends(seen: _RunningMoments, level: float) -> tuple[float, float]:
-    """The interval of `fit_share`, quick enough to take after every value."""
+    """A `ShareFit`'s interval for independent values, quick enough to take after each."""
 
     def bound(events: int) -> float:
         if events == seen.n:
@@ -203,12 +203,7 @@ def _normal_quantile(level: float) -> float:
 def _values(source: Any) -> Iterator[float]:
     if callable(source):
         source = starmap(source, repeat(()))
-    # Iterating over a table or a dict would give its labels.
-    elif (
-        not isinstance(source, Iterable)
-        or isinstance(source, Mapping | str | bytes)
-        or hasattr(source, "columns")
-    ):
+    elif not yields_values(source):
         raise TypeError(
             "source must be a function of no arguments, such as rng.exponential, or an iterable "
             f"of numbers, such as one column of a table; got {source!r:.60}."

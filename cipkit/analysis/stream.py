@@ -1,6 +1,6 @@
 """A run that is still going on: where its values come from, and what is kept of them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cipkit._arrays import Floats
-from cipkit._checks import as_floats
+from cipkit._checks import as_floats, yields_values
 
 _MOST_BLOCKS = 2048
 _OPENING = 64  # values that are compared to tell a restarted run
@@ -59,12 +59,7 @@ class Source:
 
 
 def _in_portions(values: Any) -> Callable[[int], Any]:
-    # Iterating over a table or a dict would give its labels.
-    if (
-        not isinstance(values, Iterable)
-        or isinstance(values, Mapping | str | bytes)
-        or hasattr(values, "columns")
-    ):
+    if not yields_values(values):
         raise TypeError(
             "more must be a function more(n) that returns the next n values of a run, or an "
             f"iterable of numbers, such as one column of a table; got {values!r:.60}."

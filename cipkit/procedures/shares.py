@@ -51,13 +51,6 @@ class ShareFit(Fit):
         return trials * share + unseen, trials * (1 - share) + 1 - unseen
 
 
-def fit_share(events: Floats) -> ShareFit:
-    """For zeros and ones that are known to be independent, such as one from each replication."""
-    share = np.asarray(events.mean(axis=-1))[()]
-    trials = np.full(np.shape(share), float(events.shape[-1]))
-    return ShareFit(estimate=share, trials=trials, df=trials * np.inf, dependence=trials * 0)
-
-
 def holds_shares(runs: Floats, mean: Floats, std: Floats) -> NDArray[np.bool_]:
     """Which runs have no value but 0 and 1. Their moments rule most others out at no cost."""
     share = np.clip(mean, 0, 1)
