@@ -141,9 +141,9 @@ def _gain(result: "Comparison") -> list[str]:
     )
     spread = f" (the median; {least} to {most} across pairs)" if least != most else ""
     verdict = "paid" if gains.median() >= _WORTHWHILE_GAIN else "gained little or nothing"
+    times = "" if typical == "1" else f"{typical} times "
     return [
-        f"Pairing {verdict}: independent runs would need about {typical} times as much "
-        f"simulation{spread}."
+        f"Pairing {verdict}: independent runs would need about {times}as much simulation{spread}."
     ]
 
 
