@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -111,6 +111,7 @@ def test_intervals_nest_around_numpys_quantile(x, p, level):
 
 
 @given(x=stacks, p=shares, level=st.floats(0.51, 0.985), side=st.sampled_from(["both", "upper"]))
+@example(x=np.array([[1.0, 0, 0, 0, 0]]), p=0.99, level=0.59, side="both")
 def test_psi_agrees_with_the_interval_at_ties_and_past_the_run(x, p, level, side):
     fit = Quantile(p).fit(x)
     level += np.pi * 1e-4  # off the round levels at which an end turns infinite

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cipkit import read_series
@@ -102,6 +102,8 @@ def test_any_text_gives_finite_numbers_or_a_one_line_error(pieces, column):
 @given(
     st.lists(st.text('a1,,"" #\t', max_size=12), min_size=1, max_size=20), st.sampled_from(", \t")
 )
+@example([",\t,\t"], ",")
+@example(["\t\ta\t", 'a\t"\t1"', ' \t" "'], "\t")
 def test_pandas_splits_every_line_that_the_scan_calls_plain_as_python_does(lines, delimiter):
     content = "\n".join(["a", *lines, ""]).encode()
     found = scanning.scan(np.frombuffer(content, np.uint8), delimiter, 2, 3, b"#")

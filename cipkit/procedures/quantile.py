@@ -50,7 +50,7 @@ class _End:
         for _ in range(_HALVINGS):
             step /= 2
             place -= step * (special.betainc(*self._counts(place - step), self.beyond) >= wanted)
-        place = np.where(self.tied, np.ceil(place), place)
+        place = np.where(self.tied, np.ceil(place.round(9)), place)  # halving never reaches 0
         past_the_last = self._tail_scale() * np.log(np.maximum(self.shortfall(confidence), 1))
         return _value_at(self.ordered, place) + self.sign * past_the_last
 

@@ -60,7 +60,6 @@ def scan(block: Bytes, delimiter: str, least: int, width: int, markers: bytes) -
             may_open = _next(marks | quotes | spaced | _pack(is_newline), 1)
         if (stray := quotes & inside & ~may_open).any():
             odd |= by_line(stray) > 0
-        odd |= (first == _QUOTE) & (block.take(starts + 1, mode="clip") == _QUOTE)
         marks &= ~_next(inside)
     cells = by_line(marks) if marks.any() else np.zeros(len(ends), dtype=np.int32)
     if separator != _SPACE:
@@ -71,14 +70,18 @@ def scan(block: Bytes, delimiter: str, least: int, width: int, markers: bytes) -
             odd |= long & (block.take(ends - extra, mode="clip") != separator)
             cells -= long
     padded = np.flatnonzero((first == _SPACE) | (first == _TAB))
-    for step in range(1, _MOST_PADDING):
+    for _ in range(1, _MOST_PADDING):
         if not len(padded):
             break
-        first[padded] = signs = block.take(starts[padded] + step)
+        starts[padded] += 1
+        first[padded] = signs = block.take(starts[padded])
         padded = padded[(signs == _SPACE) | (signs == _TAB)]
+    if (quoted := first == _QUOTE).any():  # the quotes may hold nothing, or only blanks
+        second = block.take(starts + 1, mode="clip")
+        odd |= quoted & ((second == _QUOTE) | (second == _SPACE) | (second == _TAB))
     if (bare := first == separator).any():
         last = block.take(ends - 1)
-        odd |= bare & ((last == separator) | (last == _SPACE) | (last == _QUOTE))
+        odd |= bare & np.isin(last, (separator, _SPACE, _TAB, _QUOTE))
     for marker in b" \t\n" + markers:
         odd |= first == marker
     return Scan(ends, odd | (cells < least) | (cells > width))

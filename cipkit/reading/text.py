@@ -256,12 +256,8 @@ class TextBody(Body):
             )
         if other := [i for i in text if pd.api.types.infer_dtype(frame[i]) != "string"]:
             frame[other] = parse(usecols=other, dtype=str)[other]
-        if (
-            padded
-            or delimiter == " "
-            or not block.isascii()
-            or (delimiter != "\t" and b"\t" in block)
-        ):
+        tabs_in_cells = b"\t" in block and (delimiter != "\t" or b'"' in block)
+        if padded or tabs_in_cells or delimiter == " " or not block.isascii():
             for i in text:
                 cells = frame[i].str.strip()
                 frame[i] = cells.mask(cells == "") if (cells == "").any() else cells
