@@ -1,7 +1,6 @@
 """The speed of `read_table` beside pandas, and its growth with the size of the file."""
 
 import tempfile
-import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import best_times
+from timing import best_times, peak_megabytes
 
 import cipkit as ck
 
@@ -47,14 +46,6 @@ def files() -> Iterator[tuple[str, str, str, dict[str, object]]]:
 def commented(rows: str) -> str:
     lines = rows.splitlines(keepends=True)
     return "".join(line + "# checkpoint\n" * (i % 1000 == 999) for i, line in enumerate(lines))
-
-
-def peak_megabytes(job: Job) -> float:
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def print_row(what: str, top: float, bottom: float, unit: str = "s") -> None:

@@ -1,12 +1,10 @@
 """The speed of a study and of one interval, each as a ratio to a baseline from the same run."""
 
 import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from timing import best_times
+from timing import best_times, peak_megabytes
 
 import cipkit as ck
 from cipkit.procedures import BatchMeans
@@ -46,14 +44,6 @@ def replicated() -> object:
 def looped() -> object:
     rng = np.random.default_rng(1)
     return [model(rng, servers) for _ in range(50) for servers in (2, 3)]
-
-
-def peak_megabytes(job: Callable[[], object]) -> float:
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def print_row(what: str, top: float, bottom: float, unit: str, target: str) -> None:

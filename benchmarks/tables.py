@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy import stats
-from speed import peak_megabytes, print_row
-from timing import best_times
+from speed import print_row
+from timing import best_times, peak_megabytes
 
 import cipkit as ck
 

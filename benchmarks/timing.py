@@ -1,6 +1,7 @@
-"""Timing that is fair on a machine whose speed wanders."""
+"""Peak memory, and timing that is fair on a machine whose speed wanders."""
 
 import time
+import tracemalloc
 from collections.abc import Callable, Mapping
 
 
@@ -13,3 +14,11 @@ def best_times(jobs: Mapping[str, Callable[[], object]], repeats: int) -> dict[s
             job()
             best[name] = min(best[name], time.perf_counter() - start)
     return best
+
+
+def peak_megabytes(job: Callable[[], object]) -> float:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6

@@ -9,6 +9,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import sync_playwright
 
 PATIENCE = 120  # seconds; a limit for a hang, not a measure of speed
@@ -26,6 +27,13 @@ _IDLE = """() => {
 def find_chromium():
     names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+def require_chromium():
+    """Without a browser a test is skipped, except in CI."""
+    if not find_chromium():
+        reason = "No Chromium or Chrome on PATH. Install one, or set CHROMIUM to its path."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def wait_until(condition, what):

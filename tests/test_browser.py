@@ -1,6 +1,5 @@
 """The notebooks as a student meets them: JupyterLab in Chromium."""
 
-import os
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
@@ -9,11 +8,11 @@ import nbformat
 import pytest
 from lab_browser import (
     command,
-    find_chromium,
     lab_page,
     lab_server,
     pixels,
     reload,
+    require_chromium,
     run_all,
     wait_for_change,
     wait_until,
@@ -27,9 +26,7 @@ SAVED = ".jp-RenderedImage img"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    if not find_chromium():
-        reason = "No Chromium or Chrome on PATH. Install one, or set CHROMIUM to its path."
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    require_chromium()
     folder = tmp_path_factory.mktemp("course")
     copy_course(folder)
     with lab_server(folder, tmp_path_factory.mktemp("home")) as details:

@@ -1,13 +1,11 @@
 """The static site: its link check, and its pages in Chromium with no network."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import nbformat
-import pytest
-from lab_browser import chromium_page, find_chromium
+from lab_browser import chromium_page, require_chromium
 
 from tools.website.links import broken_links
 
@@ -36,8 +34,7 @@ def test_a_folder_of_other_files_is_not_replaced(tmp_path):
 
 
 def test_every_page_reads_on_a_phone(tmp_path):
-    if not find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium or Chrome on PATH.")
+    require_chromium()
     done = build(tmp_path)
     assert done.returncode == 0, done.stderr
     with chromium_page(width=390) as page:

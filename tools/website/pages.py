@@ -26,8 +26,6 @@ def write_pages(source: Path) -> None:
             shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__*", ".*"))
         else:
             shutil.copy(ROOT / name, source)
-    for page in (source / "docs").glob("*.md"):
-        page.write_text(page.read_text("utf-8").replace("](../README.md", "](../index.md"), "utf-8")
     notebooks = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
     for path in notebooks:
         notebook = for_reading(nbformat.read(path, as_version=4), path.name[:2])
@@ -37,7 +35,7 @@ def write_pages(source: Path) -> None:
         (source / name).write_text(text, "utf-8")
     readme = (ROOT / "README.md").read_text("utf-8")
     contents = {
-        "The course": [f"{_title(path)} <notebooks/{path.stem}>" for path in notebooks],
+        "The course": [f"notebooks/{path.stem}" for path in notebooks],
         "Manual": re.findall(r"\]\((docs/.*?)\)", readme.split("\n## Manual")[1].split("\n## ")[0]),
         "Reference": list(reference),
     }
@@ -75,8 +73,3 @@ def _is_result(output: Any) -> bool:
 
 def _data(output: Any) -> dict[str, Any]:
     return dict(output.get("data", {}))
-
-
-def _title(path: Path) -> str:
-    first = nbformat.read(path, as_version=4).cells[0].source.partition("\n")[0]
-    return f"{path.name[:2]} {first.removeprefix('# ')}"
